@@ -1,0 +1,1 @@
+"""Distributed evolutionary computation for shop scheduling."""

@@ -1,0 +1,21 @@
+"""Sizes past which input is refused."""
+
+from evo.errors import InputError
+
+OPERATIONS = 200_000
+JOBS = 20_000
+MACHINES = 1_000
+# Times and weights are scaled to integers, so every decimal place uses up range.
+DECIMAL_PLACES = 6
+TIME = 10**12
+# Below this, a time in the user's units survives a round trip through a JSON float.
+HORIZON = 10**15
+COST = 2**61
+POPULATION_BYTES = 2**30
+ISLANDS = 1_024
+CAMPAIGN_CELLS = 1_000_000
+
+
+def require_at_most(count: int, limit: int, what: str, remedy: str) -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what} exceed the limit of {limit:,}; {remedy}")

@@ -1,0 +1,1 @@
+"""The problem: instances, schedules, objectives, bounds, builders and the verifier."""
