@@ -1,0 +1,1 @@
+"""Loops that advance a state by one generation."""

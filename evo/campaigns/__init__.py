@@ -1,0 +1,1 @@
+"""Many runs: campaigns, sweeps and their statistics."""

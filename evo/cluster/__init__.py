@@ -1,0 +1,1 @@
+"""Islands, migration and the executors that run them."""

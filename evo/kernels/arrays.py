@@ -1,0 +1,45 @@
+"""Names for the arrays that kernels take, and loops that stand in for slice assignment."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evo.kernels.jit import inline
+
+Indices = NDArray[np.int32]
+Times = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Array = NDArray[Any]
+
+# Later than any time and dearer than any cost, with room left to add one to it.
+NEVER = 2**62
+
+
+@inline
+def fill(target: Array, value: float) -> None:
+    for index in range(len(target)):
+        target[index] = value
+
+
+@inline
+def copy(source: Array, target: Array) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@inline
+def swap(values: Array, first: int, second: int) -> None:
+    values[first], values[second] = values[second], values[first]
+
+
+@inline
+def move(values: Array, source: int, target: int) -> None:
+    """Move one entry to another position, shifting those between."""
+    moved = values[source]
+    for index in range(source, target):
+        values[index] = values[index + 1]
+    for index in range(source, target, -1):
+        values[index] = values[index - 1]
+    values[target] = moved

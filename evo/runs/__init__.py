@@ -1,0 +1,1 @@
+"""One run: its settings, parts, checkpoints and result."""

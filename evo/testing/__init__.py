@@ -1,0 +1,1 @@
+"""Property checks for parts, as run on every built-in one."""

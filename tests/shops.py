@@ -1,0 +1,43 @@
+"""Small shops with every feature, and the truth about them."""
+
+import itertools
+
+import numpy as np
+from hypothesis import strategies as st
+
+from evo.shop.instance import SHOP_KINDS
+from evo.shop.objectives import OBJECTIVES
+from evo.shop.problem import Problem
+from evo.shop.schedule import name_operations
+from evo.shop.verifier import verify
+from evo.testing.samples import sample_instance
+
+
+@st.composite
+def problems(draw, shops=SHOP_KINDS, objectives=tuple(OBJECTIVES), most=5, plain=False):
+    flag = st.just(False) if plain else st.booleans()
+    instance = sample_instance(
+        draw(st.sampled_from(shops)),
+        draw(st.integers(1, most)),
+        draw(st.integers(1, most)),
+        draw(st.integers(0, 10**6)),
+        missing=draw(st.booleans()),
+        releases=draw(st.booleans()),
+        breaks=draw(flag),
+        transport=draw(flag),
+    )
+    return Problem(instance, draw(st.sampled_from(objectives)))
+
+
+def verified_value(problem, schedule):
+    operations = name_operations(problem.instance, schedule.tolist())
+    verdict = verify(problem.instance, operations, problem.objective.name)
+    assert verdict.violations == ()
+    assert verdict.value == problem.objective.value(problem.cost(schedule))
+    return verdict.value
+
+
+def brute_force_cost(problem):
+    """The optimum over every order of the operations, for up to nine of them."""
+    orders = np.array(list(itertools.permutations(range(problem.operations))), np.int32)
+    return int(problem.costs(orders).min())
