@@ -14,6 +14,15 @@ COST = 2**61
 POPULATION_BYTES = 2**30
 ISLANDS = 1_024
 CAMPAIGN_CELLS = 1_000_000
+FILE_BYTES = 64 * 2**20
+TOML_BYTES = 2**20
+UNPACKED_WORKBOOK_BYTES = 128 * 2**20
+# A short value takes far more room in memory than on disk, so bytes alone are no bound.
+FILE_VALUES = 5_000_000
+FILE_LINES = 1_100_000
+NESTING = 32
+# Each job with transport holds a time for every pair of machines.
+TRANSPORT_TIMES = 4_000_000
 
 
 def require_at_most(count: int, limit: int, what: str, remedy: str) -> None:
