@@ -1,1 +1,83 @@
-"""Distributed evolutionary computation for shop scheduling."""
+"""Distributed evolutionary computation for shop scheduling.
+
+These names and `evo.testing` are the public API. Each is imported on first use, so that the
+command starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from evo.errors import EvoError, InputError
+    from evo.parts.part import Unsuitable, parameter
+    from evo.parts.protocols import (
+        Constructor,
+        Crossover,
+        Encoding,
+        Improver,
+        Mutation,
+        Replacement,
+        Selection,
+    )
+    from evo.parts.search import Search
+    from evo.runs.instances import read
+    from evo.runs.result import Result
+    from evo.runs.run import Interrupted, Progress
+    from evo.runs.solving import resume, solve
+    from evo.shop.instance import Instance, Job, Machine, Operation
+    from evo.shop.problem import Problem
+    from evo.shop.verifier import verify
+
+__all__ = [
+    "Constructor",
+    "Crossover",
+    "Encoding",
+    "EvoError",
+    "Improver",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Job",
+    "Machine",
+    "Mutation",
+    "Operation",
+    "Problem",
+    "Progress",
+    "Replacement",
+    "Result",
+    "Search",
+    "Selection",
+    "Unsuitable",
+    "parameter",
+    "read",
+    "resume",
+    "solve",
+    "verify",
+]
+
+_HOMES = {
+    "errors": "EvoError InputError",
+    "parts.part": "Unsuitable parameter",
+    "parts.protocols": "Constructor Crossover Encoding Improver Mutation Replacement Selection",
+    "parts.search": "Search",
+    "runs.instances": "read",
+    "runs.result": "Result",
+    "runs.run": "Interrupted Progress",
+    "runs.solving": "resume solve",
+    "shop.instance": "Instance Job Machine Operation",
+    "shop.problem": "Problem",
+    "shop.verifier": "verify",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("evoshop")
+    for module, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"evo.{module}"), name)
+    raise AttributeError(f"module 'evo' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

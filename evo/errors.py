@@ -14,6 +14,10 @@ class InputError(EvoError, ValueError):
     """Bad input, found before the search starts. The command exits with status 2."""
 
 
+class PartFailure(EvoError):
+    """A part raised an exception, here or on a worker. The message holds its traceback."""
+
+
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one as the remedy."""
     choices = sorted(known)

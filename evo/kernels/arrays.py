@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evo.kernels.jit import inline
+from evo.kernels.jit import inline, kernel
 
 Indices = NDArray[np.int32]
 Times = NDArray[np.int64]
@@ -43,3 +43,19 @@ def move(values: Array, source: int, target: int) -> None:
     for index in range(source, target, -1):
         values[index] = values[index - 1]
     values[target] = moved
+
+
+@kernel
+def are_permutations(rows: Indices) -> bool:
+    """Whether each row holds 0..N-1 once each."""
+    size = rows.shape[1]
+    seen_in = np.full(size + 1, -1, np.int32)
+    for row in range(len(rows)):
+        for gene in rows[row]:
+            seen_in[min(np.uint32(gene), np.uint32(size))] = row
+        seen = 0
+        for gene in range(size):
+            seen += seen_in[gene] == row
+        if seen < size:
+            return False
+    return True

@@ -20,7 +20,7 @@ _OWN_IMPORT = re.compile(rb"^from (evo\.[\w.]+) import", re.MULTILINE)
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
-    root = _cache_root()
+    root = cache_root()
     if root is None:
         return cast(Function, numba.njit(function, nogil=True, error_model="numpy"))
     users_folder = numba.config.CACHE_DIR
@@ -46,7 +46,7 @@ def inline(function: Function) -> Function:
 
 
 @cache
-def _cache_root() -> Path | None:
+def cache_root() -> Path | None:
     """The first cache folder that belongs to this user and can be written."""
     user = os.getuid() if hasattr(os, "getuid") else 0
     users_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111

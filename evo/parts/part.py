@@ -1,5 +1,6 @@
 """A part is an immutable bundle of typed parameters with a method or two."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, dataclass_transform
 
@@ -12,7 +13,8 @@ def parameter(
 ) -> Any:
     """Declare a parameter. Validation, `evo list`, sweeps and MLflow all read this.
 
-    A parameter that holds another part has that part's name as its default.
+    A parameter that holds another part has that part's name as its default. A default may also
+    be a function of the problem and of the parameters declared before it.
     """
     return field(default=default, metadata={"about": about, "low": low, "high": high})
 
@@ -31,6 +33,14 @@ class Part:
 
     def check(self, problem: Problem) -> None:
         """Raise `Unsuitable` if this part cannot work on the problem. Runs before the search."""
+
+
+def nested_parts(part: Part) -> Iterator[Part]:
+    """A part and all the parts within it."""
+    yield part
+    for value in vars(part).values():
+        if isinstance(value, Part):
+            yield from nested_parts(value)
 
 
 def require_shop(problem: Problem, *kinds: str) -> None:

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
-from evo.kernels.arrays import Array, Indices, Times
+from evo.kernels.arrays import Array, Indices, Times, are_permutations
 from evo.kernels.jit import kernel
 from evo.shop.arrays import Shop, shop_arrays
 from evo.shop.bounds import lower_bound
@@ -107,9 +107,10 @@ class Problem:
         return np.argsort(totals, kind="stable").astype(np.int32)
 
     def _build(self, orders: Array, builder: Builder) -> tuple[Schedule, Times]:
-        if orders.shape[1] != self.operations:
-            raise ValueError(f"an order must list all {self.operations} operations")
-        orders = np.ascontiguousarray(orders, np.int32)
+        orders = np.require(orders, np.int32, ["C", "W"])
+        # Kernels check no bounds, so a plug-in's bad order would corrupt memory.
+        if orders.shape[1] != self.operations or not are_permutations(orders):
+            raise ValueError(f"an order must hold each of 0..{self.operations - 1} once")
         if self.shop.routed:
             orders = _follow_routes_each(self.shop, orders)
         fast_path = builder == "non-delay" and self.derived(is_dense)

@@ -1,1 +1,6 @@
-"""Property checks for parts, as run on every built-in one."""
+"""The property checks that every built-in part passes, for authors of plug-ins."""
+
+from evo.testing.checks import check_part
+from evo.testing.samples import sample_instance
+
+__all__ = ["check_part", "sample_instance"]

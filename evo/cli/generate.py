@@ -1,0 +1,35 @@
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from evo.cli.terminal import note
+
+
+def generate(
+    kind: Annotated[str, Argument(metavar="KIND", help="'template', or see `evo list families`.")],
+    jobs: Annotated[int, Option(metavar="N")] = 10,
+    machines: Annotated[int, Option(metavar="M")] = 10,
+    seed: Annotated[int, Option(metavar="S")] = 1,
+    max_time: Annotated[int | None, Option(metavar="T", help="The longest time drawn.")] = None,
+    output: Annotated[
+        Path | None,
+        Option(metavar="FILE", help=".json, .txt, .csv, .tsv or .xlsx [default: JSON on stdout]"),
+    ] = None,
+) -> None:
+    """Write a random instance, or a template to fill in."""
+    from evo.benchmarks import families
+    from evo.formats.json_instance import to_json
+    from evo.formats.writing import write_file, write_template
+
+    if kind == "template":
+        output = output or Path("shop.xlsx")
+        write_template(output)
+    else:
+        instance = families.generate(kind, jobs, machines, seed, max_time=max_time)
+        if output is None:
+            sys.stdout.write(to_json(instance))
+            return
+        write_file(instance, output)
+    note(f"wrote {output}")

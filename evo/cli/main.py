@@ -1,0 +1,58 @@
+"""The `evo` command. Commands import what they need when they run, so `--help` is quick."""
+
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+import evo
+from evo.cli import convert, generate, listing, resume, solve, sync, ui, verify
+from evo.cli.terminal import TerminalLog, complain
+from evo.errors import EvoError, InputError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+app.command()(solve.solve)
+app.command()(resume.resume)
+app.command()(verify.verify)
+app.command()(generate.generate)
+app.command()(convert.convert)
+app.command("list")(listing.list_parts)
+app.command()(ui.ui)
+app.command()(sync.sync)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"evo {evo.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _evo(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Evolutionary shop scheduling. Try: evo solve tai-os-10x10-1"""
+
+
+def main() -> None:
+    log = logging.getLogger("evo")
+    log.addHandler(TerminalLog())
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    try:
+        app(prog_name="evo")
+    except EvoError as error:
+        complain(str(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        complain("out of memory; use a smaller population or fewer islands")
+        sys.exit(1)

@@ -1,0 +1,47 @@
+"""Who leaves an island, and whose place a newcomer takes."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from evo.cluster.topologies import TopologyName
+from evo.kernels.arrays import Times
+from evo.parts.part import Part, parameter
+from evo.shop.problem import Schedule
+
+_FIRST_INTERVAL = 5
+
+
+class Migrant(NamedTuple):
+    cost: int
+    schedule: Schedule
+
+
+class Migration(Part):
+    topology: TopologyName = parameter("ring", "Which islands trade.")
+    interval: int | None = parameter(
+        None, "Generations between migrations; if unset, it grows from 5 to an epoch.", low=1
+    )
+    count: int = parameter(2, "Migrants that an island sends, and the most it takes.", low=0)
+    emigrants: Literal["best", "random"] = parameter("best", "Which members are sent.")
+    replacement: Literal["worst", "random"] = parameter(
+        "worst", "Whom a migrant replaces: the worst member if it is better, or any but the best."
+    )
+    mode: Literal["synchronous", "asynchronous"] | None = parameter(
+        None, "Whether islands wait for each other; if unset, when generations are counted."
+    )
+
+    def next_after(self, generation: int, epoch: int) -> int:
+        """The generation of the migration that follows one at `generation`."""
+        return generation + (self.interval or min(epoch, max(_FIRST_INTERVAL, generation)))
+
+    def leaving(self, costs: Times, rng: np.random.Generator) -> list[int]:
+        by_merit = self.emigrants == "best"
+        members = np.argsort(costs, kind="stable") if by_merit else rng.permutation(len(costs))
+        return list(members[: self.count].tolist())
+
+    def place_for(self, cost: int, costs: Times, rng: np.random.Generator) -> int | None:
+        """The member that a migrant of this cost replaces, if any."""
+        if self.replacement == "random" and len(costs) > 1:
+            return int(costs.argmin() + 1 + rng.integers(len(costs) - 1)) % len(costs)
+        return int(costs.argmax()) if cost < costs.max() else None

@@ -1,0 +1,52 @@
+"""Compile or load a mission's kernels before its clock starts."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from filelock import FileLock
+
+from evo.cluster.island import Mission
+from evo.kernels.clock import now
+from evo.kernels.jit import cache_root
+from evo.parts.part import Part, nested_parts
+from evo.parts.protocols import Constructor, Improver
+from evo.parts.search import Search
+
+_SECONDS = 0.01
+
+
+def warm_up(mission: Mission) -> Mission:
+    """Give every part a moment's work, and discard the outcome."""
+
+    def moment() -> Search:
+        return Search(mission.problem, mission.rng(2), generation=1, deadline=now() + _SECONDS)
+
+    parts = [part for algorithm in mission.algorithms for part in nested_parts(algorithm)]
+    with _first_on_this_node_goes_alone(parts):
+        for algorithm in mission.algorithms:
+            state = algorithm.step(algorithm.start(moment()), moment())
+            schedule = algorithm.schedule_at(state, 0, mission.problem)
+            algorithm.with_member(state, 0, schedule, moment())
+            for part in nested_parts(algorithm):
+                if isinstance(part, Constructor):
+                    next(iter(part.construct(moment())))
+                elif isinstance(part, Improver):
+                    part.improve(schedule, moment())
+    return mission
+
+
+@contextmanager
+def _first_on_this_node_goes_alone(parts: list[Part]) -> Iterator[None]:
+    """The others then load what the first has compiled, instead of all compiling at once."""
+    root = cache_root()
+    if root is not None:
+        names = " ".join(type(part).__name__ for part in parts)
+        marker = root / f"{hashlib.sha256(names.encode()).hexdigest()[:16]}.compiled"
+        if not marker.exists():
+            with FileLock(marker.with_suffix(".lock")):
+                if not marker.exists():
+                    yield
+                    marker.touch()
+                    return
+    yield

@@ -1,0 +1,103 @@
+"""Compiled crossovers."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from evo.kernels.arrays import Indices, fill
+from evo.kernels.jit import inline, kernel, routine
+from evo.kernels.random import Stream, two_below
+from evo.parts.part import parameter
+from evo.parts.protocols import Crossover, Genome, Genomes
+from evo.parts.search import Search
+
+
+class OrderCrossover(Crossover):
+    """Order crossover (OX), the compiled twin of DEAP's cxOrdered.
+
+    A child takes a segment from one parent, and the other genes in the other parent's order,
+    going round from the end of the segment.
+    """
+
+    genomes: ClassVar[tuple[Genome, ...]] = ("permutation",)
+    circular: ClassVar[bool] = True
+
+    def cross(self, mothers: Genomes, fathers: Genomes, search: Search) -> tuple[Genomes, Genomes]:
+        cuts = draw_cuts(search.stream(), len(mothers), mothers.shape[1])
+        return (
+            cross_in_order(mothers, fathers, cuts, self.circular),
+            cross_in_order(fathers, mothers, cuts, self.circular),
+        )
+
+
+class LinearOrderCrossover(OrderCrossover):
+    """The two-point crossover of Shojaei et al.: as OX, but filled from left to right."""
+
+    circular: ClassVar[bool] = False
+
+
+class TwoPointCrossover(Crossover):
+    """The parents exchange one segment, as in DEAP's cxTwoPoint."""
+
+    genomes: ClassVar[tuple[Genome, ...]] = ("integers", "keys")
+
+    def cross(self, mothers: Genomes, fathers: Genomes, search: Search) -> tuple[Genomes, Genomes]:
+        cuts = draw_cuts(search.stream(), len(mothers), mothers.shape[1])
+        genes = np.arange(mothers.shape[1])
+        inside = (cuts[:, :1] < genes) & (genes <= cuts[:, 1:])
+        return np.where(inside, fathers, mothers), np.where(inside, mothers, fathers)
+
+
+class UniformCrossover(Crossover):
+    """The parents exchange each gene by chance, as in DEAP's cxUniform."""
+
+    genomes: ClassVar[tuple[Genome, ...]] = ("integers", "keys")
+    share: float = parameter(0.5, "The chance that a gene is exchanged.", low=0, high=1)
+
+    def cross(self, mothers: Genomes, fathers: Genomes, search: Search) -> tuple[Genomes, Genomes]:
+        exchanged = search.rng.random(mothers.shape, np.float32) < self.share
+        return np.where(exchanged, fathers, mothers), np.where(exchanged, mothers, fathers)
+
+
+@kernel
+def draw_cuts(stream: Stream, count: int, size: int) -> Indices:
+    """The first and last position of a random segment, for each of `count` genomes."""
+    cuts = np.empty((count, 2), np.int32)
+    for row in range(count):
+        cuts[row, 0], cuts[row, 1] = two_below(stream, size)
+    return cuts
+
+
+@kernel
+def cross_in_order(fillers: Indices, donors: Indices, cuts: Indices, circular: bool) -> Indices:
+    children = np.empty_like(fillers)
+    size = fillers.shape[1]
+    wanted, rest = np.empty(size, np.uint8), np.empty(size + 1, fillers.dtype)
+    for row in range(len(fillers)):
+        filler, donor, child = fillers[row], donors[row], children[row]
+        first, stop = cuts[row, 0], cuts[row, 1] + 1
+        fill(wanted, 1)
+        for gene in donor[first:stop]:
+            wanted[np.uint32(gene)] = 0
+        turn = stop if circular else 0
+        count = _gather(filler[turn:], wanted, rest, 0)
+        _gather(filler[:turn], wanted, rest, count)
+        _put(donor[first:], child[first:stop])
+        _put(rest[size - stop if circular else 0 :], child[:first])
+        _put(rest[0 if circular else first :], child[stop:])
+    return children
+
+
+@inline
+def _gather(genes: Indices, wanted: Genomes, rest: Indices, count: int) -> int:
+    # Writing always and advancing by 0 or 1 avoids a branch that cannot be predicted.
+    for gene in genes:
+        rest[np.uint32(count)] = gene
+        count += wanted[np.uint32(gene)]
+    return count
+
+
+@routine
+def _put(source: Indices, target: Indices) -> None:
+    for index in range(len(target)):
+        target[index] = source[index]

@@ -1,0 +1,28 @@
+"""Choosing who lives on."""
+
+import numpy as np
+
+from evo.kernels.arrays import Indices, Times
+from evo.parts.part import parameter
+from evo.parts.protocols import Genomes, Replacement
+from evo.parts.search import Search
+
+
+class Generational(Replacement):
+    """The offspring replace their parents, but for an elite."""
+
+    elite: int = parameter(1, "How many of the best parents always live on.", low=0)
+
+    def survivors(self, genomes: Genomes, costs: Times, size: int, search: Search) -> Indices:
+        kept = min(size, max(self.elite, 2 * size - len(costs)))
+        parents = np.argsort(costs[:size], kind="stable")[:kept]
+        offspring = size + np.argsort(costs[size:], kind="stable")[: size - kept]
+        return np.concatenate((parents, offspring)).astype(np.int32)
+
+
+class BestOfBoth(Replacement):
+    """The best of old and new, as in Shojaei et al. Offspring win ties."""
+
+    def survivors(self, genomes: Genomes, costs: Times, size: int, search: Search) -> Indices:
+        newest_first = np.argsort(costs[::-1], kind="stable")[:size]
+        return (len(costs) - 1 - newest_first).astype(np.int32)

@@ -1,0 +1,30 @@
+"""Converts an instance, or a result's schedule, to another format."""
+
+from pathlib import Path
+
+from evo.errors import InputError
+from evo.formats.documents import load_json
+from evo.formats.schedules import write_schedule
+from evo.formats.writing import write_file
+from evo.runs.instances import read
+from evo.runs.result import read_schedule
+from evo.storage import writing_to
+
+
+def convert(
+    source: str, target: Path, shop: str | None, index: int | None, allow_loss: bool
+) -> None:
+    if not _is_result(Path(source)):
+        write_file(read(source, shop=shop, index=index), target, allow_loss=allow_loss)
+    elif target.exists():
+        raise InputError(f"{target} exists already; remove it or choose another name")
+    else:
+        with writing_to(target):
+            write_schedule(read_schedule(Path(source))[0], target)
+
+
+def _is_result(path: Path) -> bool:
+    if path.suffix.lower() != ".json" or not path.is_file():
+        return (path / "result.json").is_file()
+    document = load_json(path)
+    return isinstance(document, dict) and "operations" in document and "jobs" not in document

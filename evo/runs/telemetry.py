@@ -1,0 +1,98 @@
+"""Turns a run into the parameters and metrics that MLflow shows. Campaign cells use the same."""
+
+import platform
+from functools import cache
+from importlib.metadata import version
+from statistics import fmean
+from typing import Any
+
+from evo.cluster.island import Sample
+from evo.runs.plan import Plan
+from evo.runs.result import Result
+from evo.shop.objectives import Objective
+from evo.tracking.tracker import Point
+
+# Beyond this many islands, or into a long run, points thin out so that the store stays small.
+_DETAILED_ISLANDS = 8
+_EARLY_SECONDS = 2.0
+_SPACING = 0.02
+
+
+def run_parameters(plan: Plan) -> dict[str, Any]:
+    instance = plan.mission.problem.instance
+    return {
+        "instance": instance.name,
+        "instance_hash": instance.digest,
+        "shop": instance.shop,
+        "jobs": len(instance.jobs),
+        "machines": len(instance.machines),
+        **plan.parameters,
+        **_versions(),
+    }
+
+
+@cache
+def _versions() -> dict[str, str]:
+    packages = ("evoshop", "deap", "mlflow", "numba", "numpy", "ray")
+    return {"version.python": platform.python_version()} | {
+        f"version.{package}": version(package) for package in packages
+    }
+
+
+def final_metrics(result: Result) -> dict[str, float]:
+    names = ("value", "lower_bound", "gap", "evaluations", "search_seconds", "seconds_to_best")
+    return {name: getattr(result, name) for name in (*names, "generations")}
+
+
+class Curves:
+    """Folds the islands' samples into metrics, overall and for each island."""
+
+    def __init__(self, objective: Objective, islands: int) -> None:
+        self._objective = objective
+        self._islands = islands
+        self._latest: dict[int, Sample] = {}
+        self._next_due: dict[int | None, float] = {}
+        # The seconds and the mean value over all islands, for the convergence plot.
+        self.means: list[tuple[float, float]] = []
+
+    def add(self, samples: list[Sample]) -> list[Point]:
+        points = []
+        for sample in sorted(samples, key=lambda each: each.seconds):
+            self._latest[sample.island] = sample
+            if self._is_due(sample.island, sample.seconds):
+                points.append(self._point([sample], f"island_{sample.island}/"))
+            if self._is_due(None, sample.seconds):
+                points.append(self._overall())
+        return points
+
+    def last(self) -> list[Point]:
+        if not self._latest:
+            return []
+        each = [self._point([s], f"island_{s.island}/") for s in self._latest.values()]
+        return [*each, self._overall()]
+
+    def _is_due(self, curve: int | None, seconds: float) -> bool:
+        if seconds < self._next_due.get(curve, 0.0):
+            return False
+        crowding = self._islands / _DETAILED_ISLANDS
+        if seconds > _EARLY_SECONDS or crowding > 1:
+            least = 0.3 * (crowding if curve is not None else 1)
+            self._next_due[curve] = seconds + max(least, _SPACING * seconds)
+        return True
+
+    def _overall(self) -> Point:
+        point = self._point(list(self._latest.values()), "")
+        self.means.append((point.seconds, point.metrics["mean_cost"]))
+        return point
+
+    def _point(self, samples: list[Sample], prefix: str) -> Point:
+        seconds = max(sample.seconds for sample in samples)
+        metrics = {
+            "best_cost": self._objective.value(min(sample.best_cost for sample in samples)),
+            "mean_cost": self._objective.value(fmean(sample.mean_cost for sample in samples)),
+            "diversity": fmean(sample.diversity for sample in samples),
+            "evaluations_per_second": sum(s.evaluations for s in samples) / max(seconds, 1e-6),
+            "accepted_migrants": sum(sample.accepted_migrants for sample in samples),
+        }
+        step = sum(sample.generation for sample in samples) // (1 if prefix else self._islands)
+        return Point(step, seconds, {prefix + name: value for name, value in metrics.items()})
