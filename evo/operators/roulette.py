@@ -1,0 +1,52 @@
+"""Fitness-proportionate selection and replacement."""
+
+from typing import Literal
+
+import numpy as np
+
+from evo.kernels.arrays import Floats, Indices, Times
+from evo.parts.part import parameter
+from evo.parts.protocols import Genomes, Replacement, Selection
+from evo.parts.search import Search
+
+Scaling = Literal["inverse-gap", "window", "ceiling"]
+_ABOUT_SCALING = (
+    "Fitness is 1 / (1 + cost - lower bound), 1 + worst - cost, or 1 + 2 * worst - cost."
+)
+
+
+class Roulette(Selection):
+    """Draw parents in proportion to fitness (Fang, Ross and Corne 1994; Shojaei et al.).
+
+    Fang's fitness rests on the gap to the lower bound. Shojaei's is a large number less the cost.
+    """
+
+    scaling: Scaling = parameter("inverse-gap", _ABOUT_SCALING)
+
+    def select(self, costs: Times, count: int, search: Search) -> Indices:
+        return _spin(fitness(costs, self.scaling, search.problem.lower_bound), count, search)
+
+
+class Proportional(Replacement):
+    """Draw survivors from parents and offspring in proportion to fitness (Bräsel 2006)."""
+
+    scaling: Scaling = parameter("window", _ABOUT_SCALING)
+    elite: int = parameter(1, "How many of the best survive for certain.", low=0)
+
+    def survivors(self, genomes: Genomes, costs: Times, size: int, search: Search) -> Indices:
+        elite = np.argsort(costs, kind="stable")[: min(self.elite, size)].astype(np.int32)
+        shares = fitness(costs, self.scaling, search.problem.lower_bound)
+        return np.concatenate((elite, _spin(shares, size - len(elite), search)))
+
+
+def fitness(costs: Times, scaling: Scaling, lower_bound: int) -> Floats:
+    """A positive score that grows as the cost falls."""
+    if scaling == "inverse-gap":
+        return 1.0 / (1.0 + np.maximum(0, costs - lower_bound))
+    worst = costs.max()
+    return np.asarray(1.0 + (worst - costs) + (worst if scaling == "ceiling" else 0))
+
+
+def _spin(shares: Floats, count: int, search: Search) -> Indices:
+    wheel = shares.cumsum()
+    return wheel.searchsorted(search.rng.random(count) * wheel[-1]).astype(np.int32)
