@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from evo.constructors._rules import RULES, apply_rule
 from evo.constructors.appending import Beam, adopt_sons, branch, gather_for, new_beam
 from evo.constructors.completion import best_first
+from evo.constructors.priority_rules import RULES, apply_rule
 from evo.kernels.jit import kernel
 from evo.kernels.random import Stream
 from evo.parts.part import parameter, require_free_machine_orders

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from evo.constructors._rules import RULES, apply_rule
 from evo.constructors.completion import complete
+from evo.constructors.priority_rules import RULES, apply_rule
 from evo.kernels.arrays import Indices, Times
 from evo.kernels.jit import kernel
 from evo.kernels.random import Stream

@@ -10,7 +10,6 @@ from typing import ClassVar, Literal, NamedTuple, get_args
 
 import numpy as np
 
-from evo.encodings._gaps import earliest_gap
 from evo.kernels.arrays import NEVER, Array, Indices, Times, copy, move
 from evo.kernels.jit import inline, kernel
 from evo.kernels.random import Stream, below, random_bits
@@ -18,7 +17,15 @@ from evo.parts.part import parameter, require_free_machine_orders
 from evo.parts.protocols import Encoding, Genome, Genomes
 from evo.parts.search import Search
 from evo.shop.arrays import Shop
-from evo.shop.builders.gaps import END, START, Agenda, clear_agenda, new_agenda, occupy
+from evo.shop.builders.gaps import (
+    END,
+    START,
+    Agenda,
+    clear_agenda,
+    earliest_gap,
+    new_agenda,
+    occupy,
+)
 from evo.shop.builders.rules import cost_of
 from evo.shop.problem import Problem, Schedule
 

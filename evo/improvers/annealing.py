@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
-from evo.improvers._local import LocalSearch
-from evo.improvers._tour import BEST, start_tour
+from evo.improvers.local_search import LocalSearch
+from evo.improvers.tour import BEST, start_tour
 from evo.kernels.arrays import Floats
 from evo.parts.part import parameter
 from evo.parts.protocols import Walker

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from evo.improvers._local import LocalSearch
-from evo.improvers._tour import BEST, start_tour
+from evo.improvers.local_search import LocalSearch
+from evo.improvers.tour import BEST, start_tour
 from evo.parts.search import Search
 from evo.shop.problem import Schedule
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from evo.improvers._local import LocalSearch
-from evo.improvers._moves import NONE, Neighbourhood, Reinsertion, propose
-from evo.improvers._tour import BEST, Tour, accept, evaluate, reject, start_tour
+from evo.improvers.local_search import LocalSearch
+from evo.improvers.neighbourhoods import NONE, Neighbourhood, Reinsertion, propose
+from evo.improvers.tour import BEST, Tour, accept, evaluate, reject, start_tour
 from evo.kernels.arrays import NEVER, Times, move
 from evo.kernels.jit import inline, kernel
 from evo.kernels.random import Stream

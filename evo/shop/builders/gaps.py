@@ -68,7 +68,7 @@ def earliest_gap(shop: Shop, agenda: Agenda, operation: int) -> tuple[int, int, 
         # The job's next gap may open before machine spans that this attempt has passed.
         while (
             machine_row > shop.machine_first[machine]
-            and machine_spans[machine_row - 1, START] > job_spans[job_row, END]
+            and machine_spans[machine_row - 1, END] > job_spans[job_row, END]
         ):
             machine_row -= 1
         job_row += 1

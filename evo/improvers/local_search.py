@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from evo.improvers._moves import NEIGHBOURHOODS, NONE, Neighbourhood, Reinsertion, propose
-from evo.improvers._tour import BEST, CURRENT, Tour, accept, evaluate, reject
+from evo.improvers.neighbourhoods import NEIGHBOURHOODS, NONE, Neighbourhood, Reinsertion, propose
+from evo.improvers.tour import BEST, CURRENT, Tour, accept, evaluate, reject
 from evo.kernels.arrays import Floats
 from evo.kernels.jit import kernel
 from evo.kernels.random import Stream, uniform

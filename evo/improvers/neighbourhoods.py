@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evo.improvers._tour import Tour
+from evo.improvers.tour import Tour
 from evo.kernels.arrays import Indices, Times, move, swap
 from evo.kernels.jit import inline, routine
 from evo.kernels.random import Stream, below, two_below
