@@ -18,10 +18,10 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-# What other code pages look like when read as Windows-1252: long runs of accented letters,
+# What other code pages look like when read as Windows-1252: long runs outside ASCII,
 # rare signs, a sign inside a word, or a stray piece of UTF-8.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{3}|[\ufffd\u0192\u2020\u2021\u02c6\u02dc\u201a¤¦¨¬¯\xb8]"
+    r"[¡-ÿ]{3}|[\ufffd\u0192\u2020\u2021\u02c6\u02dc\u201a¤¦¨¬¯\xb8]"
     r"|[A-Za-zÀ-ÿ][£¥±³¹¼¾¿][a-zà-ÿ]|[ÂÃ][¡-¿]"
 )
 
@@ -44,6 +44,11 @@ def naming(place: object) -> Iterator[None]:
         raise InputError(f"{place}: too large for the free memory; use a smaller file") from None
 
 
+def name_of(path: Path) -> str:
+    """The stem, without any bytes that are not text."""
+    return path.stem.encode(errors="replace").decode()
+
+
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     remedy = "check that this is the right file, or split it"
     limits.require_at_most(path.stat().st_size, limit, "bytes", remedy)
@@ -56,8 +61,11 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
     return bytes(data)
 
 
-def decode(data: bytes) -> str:
-    """Text without a byte-order mark, and with every line ended by a line feed alone."""
+def decode(data: bytes, *, names_matter: bool = True) -> str:
+    """Text without a byte-order mark, and with every line ended by a line feed alone.
+
+    Digits are the same in every code page, so an unknown one is refused only if `names_matter`.
+    """
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
@@ -68,7 +76,7 @@ def decode(data: bytes) -> str:
                 "or cut short; save it again as UTF-8"
             ) from None
         text = data.decode("cp1252", errors="replace")
-        if b"\0" not in data:
+        if names_matter and b"\0" not in data:
             _require_western(text)
     if "\0" in text:
         raise InputError("this is not a text file; save it as CSV, xlsx, JSON or plain text")

@@ -13,7 +13,7 @@ from evo import limits
 from evo.errors import InputError
 from evo.formats.draft import Draft, JobDraft, MachineDraft, OperationDraft
 from evo.formats.files import naming, quoted, require_few_values
-from evo.formats.numbers import Number, decimal_marks, parse_number, spell
+from evo.formats.numbers import Number, decimal_mark, parse_number, spell
 from evo.shop.instance import ShopKind
 
 _STARTS_WITH_NUMBER = re.compile(r"[+-]?[.,]?\d")
@@ -78,7 +78,7 @@ class _Reader:
         self._ends_mid_line = not text.endswith("\n")
         self._operations = 0
         words = (word for line in self._lines if "," in line.text for word in line.text.split())
-        self._decimal_mark = "," if decimal_marks(words) == "," else "."
+        self._decimal_mark = "," if decimal_mark(words) == "," else "."
 
     def skip_titles(self) -> bool:
         """Move to the next line of numbers, and say whether there is one."""

@@ -23,7 +23,7 @@ _DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}", re.A
 _CLOCK_OR_DATE = re.compile(r"\d+:\d\d|\d+[-/.]\d+[-/.]\d+")
 
 
-def decimal_marks(texts: Iterable[str]) -> str:
+def decimal_mark(texts: Iterable[str]) -> str:
     """The decimal mark that these texts show beyond doubt, or "" for none or both."""
     marks = {
         match["mark"] or match["bare"] or ""
@@ -37,13 +37,13 @@ def decimal_marks(texts: Iterable[str]) -> str:
     return found if len(found) == 1 else ""
 
 
-def parse_number(text: str, decimal_mark: str = ".") -> Number:
-    """A time or weight. `1,234` and `1.234` are read only if their mark is `decimal_mark`."""
+def parse_number(text: str, mark: str) -> Number:
+    """A time or weight. `1,234` and `1.234` are read only if `mark` is their decimal mark."""
     if len(text) > LONGEST_NUMBER:
         raise InputError(f"{quoted(text)} is too long for a number; write a shorter one")
     if text.isascii() and text.isdigit():
         return checked(int(text))
-    if (doubtful := _DECIMAL_OR_THOUSANDS.fullmatch(text)) and doubtful["mark"] != decimal_mark:
+    if (doubtful := _DECIMAL_OR_THOUSANDS.fullmatch(text)) and doubtful["mark"] != mark:
         raise InputError(
             f"{text!r} is ambiguous, as {doubtful['mark']!r} may mark thousands or decimals; "
             f"write {text.replace(doubtful['mark'], '')} or {text}0"

@@ -1,42 +1,57 @@
 """Reads instances from a file, telling its format from its content."""
 
+import re
 from pathlib import Path
 
 from evo.errors import InputError
+from evo.formats.delimited import find_delimiter
 from evo.formats.documents import require_few_json_values
 from evo.formats.draft import Draft, shop_kind
-from evo.formats.files import decode, naming, read_bytes
+from evo.formats.files import decode, name_of, naming, read_bytes
 from evo.formats.json_reading import read_json
 from evo.formats.layouts import read_layouts
-from evo.shop.instance import Instance
+from evo.formats.spreadsheets import draft_from_text, draft_from_workbook
+from evo.formats.table import missing_header
+from evo.formats.workbooks import is_workbook
+from evo.shop.instance import Instance, ShopKind
+
+_BENCHMARK_SIZE = re.compile(r"\s*\d+[ \t]+\d+\s*\n")
 
 
 def read_file(path: Path, *, shop: str | None = None, index: int | None = None) -> Instance:
     """The file's first instance, or number `index` from 1. `shop` overrides the kind of shop."""
     with naming(path):
-        drafts = _read_drafts(path)
+        kind = None if shop is None else shop_kind(shop)
+        drafts = _read_drafts(path, kind)
         if index is not None and not 1 <= index <= len(drafts):
             choice = f"from 1 to {len(drafts)}" if len(drafts) > 1 else "of 1, or none"
             raise InputError(f"there is no instance {index}; use an index {choice}")
-        return _build(drafts, index or 1, path, shop)
+        return _build(drafts, index or 1, path, kind)
 
 
 def read_all(path: Path, *, shop: str | None = None) -> list[Instance]:
     with naming(path):
-        drafts = _read_drafts(path)
-        return [_build(drafts, index, path, shop) for index in range(1, len(drafts) + 1)]
+        kind = None if shop is None else shop_kind(shop)
+        drafts = _read_drafts(path, kind)
+        return [_build(drafts, index, path, kind) for index in range(1, len(drafts) + 1)]
 
 
-def _build(drafts: list[Draft], index: int, path: Path, shop: str | None) -> Instance:
-    # A file's name may hold bytes that are not text.
-    stem = path.stem.encode(errors="replace").decode()
-    name = f"{stem}-{index}" if len(drafts) > 1 else stem
-    return drafts[index - 1].build(name, None if shop is None else shop_kind(shop))
+def _build(drafts: list[Draft], index: int, path: Path, shop: ShopKind | None) -> Instance:
+    name = f"{name_of(path)}-{index}" if len(drafts) > 1 else name_of(path)
+    return drafts[index - 1].build(name, shop)
 
 
-def _read_drafts(path: Path) -> list[Draft]:
-    text = decode(read_bytes(path))
-    if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
+def _read_drafts(path: Path, shop: ShopKind | None) -> list[Draft]:
+    data = read_bytes(path)
+    if is_workbook(data):
+        return [draft_from_workbook(data, path, shop)]
+    text = decode(data, names_matter=False)
+    suffix = path.suffix.lower()
+    if suffix == ".json" or text.lstrip().startswith("{"):
         require_few_json_values(text)
-        return [read_json(text)]
+        return [read_json(decode(data))]
+    if delimiter := find_delimiter(text, "job"):
+        return [draft_from_text(decode(data), delimiter, path, shop)]
+    if suffix in (".csv", ".tsv") and not _BENCHMARK_SIZE.match(text):
+        raise missing_header("top rows", "job")
     return read_layouts(text)

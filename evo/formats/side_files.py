@@ -1,9 +1,23 @@
-"""Finds the tables that go with a CSV or TSV file, such as `shop.breaks.csv` beside `shop.csv`."""
+"""Tells side tables by name: a sheet `breaks`, or `shop.breaks.csv` beside `shop.csv`."""
 
 import re
 from pathlib import Path
 
-SIDE_TABLES = ("machines", "breaks", "transport")
+from evo.formats.headers import keyword
+
+_SIDE_TABLES = {
+    "machine": "machines",
+    "machines": "machines",
+    "break": "breaks",
+    "breaks": "breaks",
+    "transport": "transport",
+    "transports": "transport",
+    "transporttimes": "transport",
+}
+
+
+def side_table(title: str) -> str | None:
+    return _SIDE_TABLES.get(keyword(title))
 
 
 def side_file(path: Path, table: str) -> Path:
@@ -11,10 +25,13 @@ def side_file(path: Path, table: str) -> Path:
 
 
 def find_side_files(path: Path) -> list[tuple[str, Path]]:
-    """Each side file and the table that it holds. A dash, underscore or space serves as the dot."""
-    tables = "|".join(SIDE_TABLES)
-    pattern = re.compile(
-        rf"{re.escape(path.stem)}[-._ ]+(?ai:({tables})s?{re.escape(path.suffix)})"
-    )
-    matches = ((pattern.fullmatch(other.name), other) for other in sorted(path.parent.iterdir()))
-    return [(match[1].lower(), other) for match, other in matches if match]
+    """Each table and its side file. A dash, an underscore or a space serves as the dot."""
+    pattern = re.compile(rf"{re.escape(path.stem)}[-._ ]+([\w -]+)\.(?i:csv|tsv)")
+    found = []
+    for file in sorted(path.parent.iterdir()):
+        if (match := pattern.fullmatch(file.name)) and (table := side_table(match[1])):
+            # After a conversion, shop.breaks.tsv belongs to shop.tsv and not to shop.csv.
+            in_same_format = file.suffix.lower() == path.suffix.lower()
+            if in_same_format or not path.with_suffix(file.suffix).exists():
+                found.append((table, file))
+    return found

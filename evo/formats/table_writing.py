@@ -14,10 +14,7 @@ _Record = dict[str, Value]
 def to_tables(instance: Instance, default_name: str) -> dict[str, Rows]:
     """The main table, and those side tables that the instance needs."""
     operations = list(_operations(instance))
-    operations[0] |= {
-        "shop": None if instance.shop == "open" else instance.shop,
-        "instance": None if instance.name == default_name else instance.name,
-    }
+    operations[0]["instance"] = None if instance.name == default_name else instance.name
     tables = {
         MAIN_TABLE: operations,
         "machines": list(_machines(instance)) if _needs_machine_table(instance) else [],
@@ -54,6 +51,7 @@ def _operations(instance: Instance) -> Iterator[_Record]:
                 "weight": from_ticks(job.weight, instance.weight_scale) if weighted else None,
                 "release": _time(instance, job.release or None),
                 "due": _time(instance, job.due),
+                "shop": None if instance.shop == "open" else instance.shop,
             }
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from evo.errors import InputError
-from evo.formats.files import naming
+from evo.formats.files import name_of, naming
 from evo.formats.json_instance import to_json
 from evo.formats.layouts import write_layout
 from evo.formats.losses import losses
@@ -16,6 +16,7 @@ from evo.formats.side_files import find_side_files, side_file
 from evo.formats.table_writing import MAIN_TABLE, to_tables
 from evo.shop.instance import Instance, Job, Machine, Operation
 
+_TABLE_SUFFIXES = (".xlsx", *DELIMITERS)
 _TEMPLATE = Instance(
     "template",
     "job",
@@ -40,10 +41,9 @@ def write_file(instance: Instance, path: Path, *, allow_loss: bool = False) -> l
 
 def write_template(path: Path) -> list[Path]:
     """Write a small shop that shows every feature, to be edited."""
-    if path.suffix.lower() not in (".json", ".xlsx", *DELIMITERS):
+    if path.suffix.lower() not in (".json", *_TABLE_SUFFIXES):
         raise InputError(f"{path}: end a template's name in .csv, .tsv, .xlsx or .json")
-    stem = path.stem.encode(errors="replace").decode()
-    return write_file(replace(_TEMPLATE, name=stem), path)
+    return write_file(replace(_TEMPLATE, name=name_of(path)), path)
 
 
 def _render(instance: Instance, path: Path) -> dict[Path, bytes]:
@@ -57,13 +57,13 @@ def _render(instance: Instance, path: Path) -> dict[Path, bytes]:
         ]
         return {path: write_layout(instance.shop, jobs, len(instance.machines)).encode()}
     if suffix == ".xlsx":
-        return {path: workbook_bytes(to_tables(instance, path.stem))}
+        return {path: workbook_bytes(to_tables(instance, name_of(path)))}
     if suffix in DELIMITERS:
         return {
             path if title == MAIN_TABLE else side_file(path, title): delimited_bytes(
                 rows, DELIMITERS[suffix]
             )
-            for title, rows in to_tables(instance, path.stem).items()
+            for title, rows in to_tables(instance, name_of(path)).items()
         }
     raise InputError("the suffix names no format; use .json, .txt, .csv, .tsv or .xlsx")
 
@@ -71,7 +71,7 @@ def _render(instance: Instance, path: Path) -> dict[Path, bytes]:
 def _require_unused(path: Path) -> None:
     if path.exists():
         raise InputError("the file exists already; remove it or choose another name")
-    if path.suffix.lower() in DELIMITERS and (found := find_side_files(path)):
+    if path.suffix.lower() in _TABLE_SUFFIXES and (found := find_side_files(path)):
         raise InputError(
             f"{found[0][1].name} exists already and would be read as part of this shop; "
             "remove it or choose another name"
