@@ -18,16 +18,21 @@ from evo.shop.verifier import verify
 
 MACHINES = 50
 JOBS = (50, 500)
-REPEATS = 5
+REPEATS = 7
+
+Task = Callable[[], object]
 
 
-def best_seconds(task: Callable[[], object]) -> float:
-    def seconds() -> float:
-        start = time.process_time()
-        task()
-        return time.process_time() - start
+def seconds_for(task: Task) -> float:
+    start = time.process_time()
+    task()
+    return time.process_time() - start
 
-    return min(seconds() for _ in range(REPEATS))
+
+def best_seconds(*tasks: Task) -> list[float]:
+    """The tasks take turns, so that a busy spell of the machine slows them alike."""
+    rounds = [[seconds_for(task) for task in tasks] for _ in range(REPEATS)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def write_wide(instance: Instance, path: Path) -> None:
@@ -44,9 +49,9 @@ def one_at_a_time(instance: Instance) -> list[int]:
     return starts[:-1]
 
 
-def measure(jobs: int, folder: Path) -> dict[str, float]:
+def prepare(jobs: int, folder: Path) -> dict[str, Task]:
     instance = generate("brasel", jobs, MACHINES, seed=1)
-    seconds = {}
+    tasks: dict[str, Task] = {}
     for label, name, write in (
         ("Read a matrix", "matrix.txt", write_file),
         ("Read JSON", "shop.json", write_file),
@@ -57,20 +62,21 @@ def measure(jobs: int, folder: Path) -> dict[str, float]:
         path = folder / f"{jobs}-{name}"
         write(instance, path)
         assert read_file(path).digest == instance.digest
-        seconds[label] = best_seconds(partial(read_file, path))
+        tasks[label] = partial(read_file, path)
     schedule = name_operations(instance, one_at_a_time(instance))
     assert verify(instance, schedule).feasible
-    seconds["Verify a schedule"] = best_seconds(partial(verify, instance, schedule))
-    return seconds
+    tasks["Verify a schedule"] = partial(verify, instance, schedule)
+    return tasks
 
 
 def main() -> None:
-    with TemporaryDirectory() as folder:
-        small, large = (measure(jobs, Path(folder)) for jobs in JOBS)
     sizes = " | ".join(f"{jobs * MACHINES:,} operations" for jobs in JOBS)
     print(f"| Task | {sizes} | Ratio |\n|---|---|---|---|")
-    for task, seconds in small.items():
-        print(f"| {task} | {seconds:.3f} s | {large[task]:.3f} s | {large[task] / seconds:.1f} |")
+    with TemporaryDirectory() as folder:
+        small, large = (prepare(jobs, Path(folder)) for jobs in JOBS)
+        for label in small:
+            short, long = best_seconds(small[label], large[label])
+            print(f"| {label} | {short:.3f} s | {long:.3f} s | {long / short:.1f} |")
 
 
 if __name__ == "__main__":

@@ -21,5 +21,5 @@ def convert(
     """Write an instance in another format, or a result's schedule as CSV or xlsx."""
     from evo.runs import conversion
 
-    conversion.convert(source, target, shop, index, allow_loss)
-    note(f"wrote {target}")
+    for path in conversion.convert(source, target, shop, index, allow_loss):
+        note(f"wrote {path}")

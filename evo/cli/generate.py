@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from evo.cli.terminal import note
+from evo.errors import unknown
 
 
 def generate(
@@ -24,12 +25,14 @@ def generate(
     from evo.formats.writing import write_file, write_template
 
     if kind == "template":
-        output = output or Path("shop.xlsx")
-        write_template(output)
+        written = write_template(output or Path("shop.xlsx"))
+    elif kind not in families.FAMILIES:
+        raise unknown("kind", kind, ["template", *families.FAMILIES])
     else:
         instance = families.generate(kind, jobs, machines, seed, max_time=max_time)
         if output is None:
             sys.stdout.write(to_json(instance))
             return
-        write_file(instance, output)
-    note(f"wrote {output}")
+        written = write_file(instance, output)
+    for path in written:
+        note(f"wrote {path}")

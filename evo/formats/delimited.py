@@ -66,6 +66,11 @@ def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
                 yield row
             line = reader.line_num + 1
     except csv.Error as error:
+        if "field limit" in str(error):
+            raise InputError(
+                f"line {line}: a cell runs past {csv.field_size_limit():,} characters; "
+                "shorten it, or close its quote"
+            ) from None
         raise InputError(
             f"line {line}: a quoted cell is not closed properly ({error}); "
             "close it, and double any quote inside it"

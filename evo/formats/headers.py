@@ -36,9 +36,14 @@ _UNITS = {
     "weeks": "wk week",
 }
 _UNIT_NAMES = {word: key for key, words in _UNITS.items() for word in (key, *words.split())}
-_TOTALS = frozenset(
-    {"total", "totals", "subtotal", "sum", "average", "summe", "gesamt", "totale", "totaal"}
+_TOTALS = re.compile(
+    "(?:sub)?totals?|sum|average|mean|summe|(?:ins)?gesamt|somme|summ?a|totale|totaal"
 )
+# Planners' columns of numbers that would otherwise pass for machines.
+_JOB_DETAIL_WORDS = re.compile(
+    "date|deadline|earliest|latest|prio(?:rity)?|penalty|quantity|qty|amount|cost|price|unnamed"
+)
+_JOB_DETAILS = ("index", "no", "nr", "arrival", "batchsize", "lotsize")
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _WORD = re.compile(r"[^\W_]+")
 
@@ -50,7 +55,7 @@ def folded(name: str) -> str:
 
 def keyword(heading: str) -> str:
     """A heading's letters and digits, without any remark in brackets."""
-    return "".join(_WORD.findall(_BRACKETED.sub("", heading).casefold()))
+    return "".join(_words(heading))
 
 
 def meaning(heading: str) -> str | None:
@@ -64,8 +69,14 @@ def time_unit(heading: str) -> str | None:
 
 
 def is_total(name: str) -> bool:
-    words = _WORD.findall(name.casefold())
-    return len(words) <= 2 and not _TOTALS.isdisjoint(words)
+    """Whether a name is such as `Grand total` or `Total processing time`."""
+    words = _words(name)
+    return any(map(_TOTALS.fullmatch, words if len(words) <= 2 else words[:1]))
+
+
+def is_job_detail(heading: str) -> bool:
+    in_a_word = any(map(_JOB_DETAIL_WORDS.fullmatch, _words(heading)))
+    return in_a_word or heading == "#" or keyword(heading) in _JOB_DETAILS
 
 
 def find_header(rows: Sequence[Row], key: str) -> Row | None:
@@ -82,6 +93,10 @@ def find_open_corner(rows: Sequence[Row]) -> tuple[Row, int] | None:
             named = not any(cell[0].isdigit() for cell in row.filled)
             return (row, corner) if named and corner >= 0 and below.at(corner) else None
     return None
+
+
+def _words(heading: str) -> list[str]:
+    return _WORD.findall(_BRACKETED.sub("", heading).casefold())
 
 
 def _fullness(row: Row) -> int:

@@ -15,18 +15,6 @@ from evo.shop.instance import ShopKind
 _JOB_FIELDS = ("weight", "release", "due")
 _WIDE_COLUMNS = ("job", *_JOB_FIELDS, "shop", "instance")
 _LONG_COLUMNS = (*_WIDE_COLUMNS, "machine", "duration", "setup", "removal", "step")
-# Planners' columns of numbers that would otherwise pass for machines.
-_NOT_MACHINES = (
-    "priority",
-    "deadline",
-    "quantity",
-    "qty",
-    "amount",
-    "cost",
-    "price",
-    "index",
-    "no",
-)
 
 
 def read_jobs(table: Table, shop: ShopKind | None) -> Draft:
@@ -68,7 +56,7 @@ def _stated_once(table: Table, key: str) -> Row | None:
     """The first row to fill a column that holds one value for the whole table."""
     rows = [row for row in table.rows if table.text(row, key)]
     for row in rows:
-        if table.text(row, key) != table.text(rows[0], key):
+        if headers.folded(table.text(row, key)) != headers.folded(table.text(rows[0], key)):
             message = f"this differs from {table.cell(rows[0], key)}; keep one shop to a table"
             raise table.fault(row, key, message)
     return rows[0] if rows else None
@@ -77,7 +65,8 @@ def _stated_once(table: Table, key: str) -> Row | None:
 def _stated_shop(table: Table) -> ShopKind:
     if row := _stated_once(table, "shop"):
         with naming(table.sheet.place(f"cell {table.cell(row, 'shop')}")):
-            return shop_kind("-".join(table.text(row, "shop").lower().split()))
+            words = table.text(row, "shop").lower().split()
+            return shop_kind("-".join(words).removesuffix("-shop"))
     return "job" if "step" in table.columns else "open"
 
 
@@ -131,12 +120,11 @@ def _check_wide_header(table: Table) -> None:
         raise table.row_fault(table.header, message)
     for column in table.others:
         heading = table.header.at(column)
-        word = headers.keyword(heading)
         if headers.is_total(heading):
             cause = "is a column of totals; remove it"
-        elif word in _NOT_MACHINES or heading == "#" or heading.startswith("Unnamed:"):
+        elif headers.is_job_detail(heading):
             cause = "does not look like a machine; remove it or name it weight, release or due"
-        elif near := _resembled_field(word):
+        elif near := _resembled_field(headers.keyword(heading)):
             cause = f"may be meant as {near!r}; name it so"
         else:
             continue
@@ -175,6 +163,9 @@ def _read_long(table: Table, shop: ShopKind) -> tuple[list[JobDraft], list[str]]
     table.require("machine", "duration")
     names = _Names(table, "job", limits.JOBS)
     machines = _Names(table, "machine", limits.MACHINES)
+    if len(table.rows) > limits.OPERATIONS:
+        worked = sum(table.text(row, "duration") not in ("", "0") for row in table.rows)
+        limits.require_at_most(worked, limits.OPERATIONS, "operations", "split the shop")
     by_job: dict[int, list[tuple[Row, OperationDraft | None]]] = {}
     for row in table.rows:
         visits = by_job.setdefault(names.number(row), [])

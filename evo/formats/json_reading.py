@@ -1,5 +1,6 @@
 """Checks the keys and values of an instance in JSON."""
 
+import re
 from collections.abc import Callable
 from decimal import Decimal
 from typing import TypeVar
@@ -13,11 +14,16 @@ from evo.formats.numbers import Number, checked, to_decimal
 
 FORMAT = 1
 
+_DURATION_KEY = re.compile(r'"duration"\s*:')
+
 _Value = TypeVar("_Value")
 _Default = TypeVar("_Default")
 
 
 def read_json(text: str) -> Draft:
+    # Counted in the text, since parsing a shop far past the limit takes long.
+    listed = sum(1 for _ in _DURATION_KEY.finditer(text))
+    limits.require_at_most(listed, limits.OPERATIONS, "operations", "split the shop")
     document = parse_json(text, parse_float=to_decimal)
     if isinstance(document, dict):
         _check_format(document.get("format", FORMAT))

@@ -46,7 +46,7 @@ def parse_number(text: str, mark: str) -> Number:
     if (doubtful := _DECIMAL_OR_THOUSANDS.fullmatch(text)) and doubtful["mark"] != mark:
         raise InputError(
             f"{text!r} is ambiguous, as {doubtful['mark']!r} may mark thousands or decimals; "
-            f"write {text.replace(doubtful['mark'], '')} or {text}0"
+            f"write {text.replace(doubtful['mark'], '')} for thousands, or {text}0 for decimals"
         )
     if _PLAIN.fullmatch(text):
         return checked(to_decimal(text.replace(",", ".")))

@@ -1,5 +1,6 @@
 """Reads instances from a file, telling its format from its content."""
 
+import logging
 import re
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from evo.formats.table import missing_header
 from evo.formats.workbooks import is_workbook
 from evo.shop.instance import Instance, ShopKind
 
+log = logging.getLogger(__name__)
+
 _BENCHMARK_SIZE = re.compile(r"\s*\d+[ \t]+\d+\s*\n")
 
 
@@ -26,6 +29,8 @@ def read_file(path: Path, *, shop: str | None = None, index: int | None = None) 
         if index is not None and not 1 <= index <= len(drafts):
             choice = f"from 1 to {len(drafts)}" if len(drafts) > 1 else "of 1, or none"
             raise InputError(f"there is no instance {index}; use an index {choice}")
+        if index is None and len(drafts) > 1:
+            log.info(f"{path} holds {len(drafts)} instances; this is the first, see --index")
         return _build(drafts, index or 1, path, kind)
 
 

@@ -11,6 +11,7 @@ Value = str | Number | float | None
 Rows = Sequence[Sequence[Value]]
 
 DELIMITERS = {".csv": ",", ".tsv": "\t"}
+_NARROWEST_COLUMN, _WIDEST_COLUMN = 10, 50
 _NOT_IN_XML = dict.fromkeys((0xFFFE, 0xFFFF), "\ufffd")
 
 
@@ -25,6 +26,7 @@ def delimited_bytes(rows: Rows, delimiter: str) -> bytes:
 def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+    from openpyxl.utils import get_column_letter
 
     def cell(value: Value) -> object:
         if not isinstance(value, str):
@@ -38,6 +40,10 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
     for title, rows in sheets.items():
         sheet = workbook.create_sheet(title)
         sheet.freeze_panes = "A2"
+        for column, values in enumerate(zip(*rows, strict=True), 1):
+            longest = max(len(str(value)) for value in values)
+            width = min(max(longest + 2, _NARROWEST_COLUMN), _WIDEST_COLUMN)
+            sheet.column_dimensions[get_column_letter(column)].width = width
         for row in rows:
             sheet.append([cell(value) for value in row])
     content = io.BytesIO()

@@ -34,6 +34,7 @@ class Sheet:
     rows: list[Row]
     delimiter: str | None = None
     faults: dict[tuple[int, int], str] = field(default_factory=dict)
+    has_hidden_cells: bool = False
 
     def place(self, within: str) -> str:
         return f"{self.title}, {within}" if self.title else within

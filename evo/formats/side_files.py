@@ -1,6 +1,8 @@
 """Tells side tables by name: a sheet `breaks`, or `shop.breaks.csv` beside `shop.csv`."""
 
 import re
+from collections.abc import Iterator
+from difflib import get_close_matches
 from pathlib import Path
 
 from evo.formats.headers import keyword
@@ -35,3 +37,16 @@ def find_side_files(path: Path) -> list[tuple[str, Path]]:
             if in_same_format or not path.with_suffix(file.suffix).exists():
                 found.append((table, file))
     return found
+
+
+def find_lookalikes(path: Path) -> Iterator[tuple[Path, Path]]:
+    """Each file such as `breaks.csv` or `shop.brakes.csv`, and the name that would get it read."""
+    present = {table for table, _ in find_side_files(path)}
+    pattern = re.compile(rf"(?:{re.escape(path.stem)}[-._ ]+)?([^\W\d_]+)\.(?i:csv|tsv)")
+    for file in sorted(path.parent.iterdir()):
+        if file.name != path.name and (match := pattern.fullmatch(file.name)):
+            if file.stem != match[1] and side_table(match[1]):
+                continue  # Well named, so it belongs to a copy of the shop in another format.
+            for near in get_close_matches(match[1].lower(), _SIDE_TABLES, n=1, cutoff=0.8):
+                if (table := _SIDE_TABLES[near]) not in present:
+                    yield file, side_file(path.with_suffix(".csv"), table)

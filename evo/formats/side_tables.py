@@ -9,7 +9,7 @@ from evo.formats.files import quoted
 from evo.formats.headers import folded
 from evo.formats.numbers import Number
 from evo.formats.sheets import Row
-from evo.formats.table import Table
+from evo.formats.table import MISSING_NAME, Table
 
 _CALENDAR_COLUMNS = ("machine", "available", "unavailable", "start", "end")
 
@@ -24,7 +24,8 @@ class _Lookup:
         self._numbers = {folded(name): number for number, name in enumerate(names)}
 
     def number(self, row: Row, column: int) -> int:
-        name = row.at(column)
+        if not (name := row.at(column)):
+            raise self._table.fault(row, column, MISSING_NAME)
         if (number := self._numbers.get(folded(name))) is None:
             raise self._table.fault(row, column, str(unknown(self._what, name[:80], self._names)))
         return number

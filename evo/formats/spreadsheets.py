@@ -1,5 +1,6 @@
 """Gathers the tables of one shop from a workbook or a CSV file, and from the files beside it."""
 
+import logging
 from pathlib import Path
 
 from evo import limits
@@ -10,11 +11,13 @@ from evo.formats.files import decode, naming, read_bytes
 from evo.formats.headers import find_header, find_open_corner, meaning
 from evo.formats.job_table import read_jobs
 from evo.formats.sheets import MAIN_TABLE_ROWS, Sheet, is_digits
-from evo.formats.side_files import find_side_files, side_table
+from evo.formats.side_files import find_lookalikes, find_side_files, side_table
 from evo.formats.side_tables import add_breaks, add_machines, add_transport
 from evo.formats.table import Table, missing_header, require_one_unit
 from evo.formats.workbooks import read_workbook
 from evo.shop.instance import ShopKind
+
+log = logging.getLogger(__name__)
 
 # In the order of reading: the machines table may add machines that the others name.
 _READERS = {"machines": add_machines, "breaks": add_breaks, "transport": add_transport}
@@ -32,7 +35,17 @@ def draft_from_workbook(data: bytes, path: Path, shop: ShopKind | None) -> Draft
     others = [sheet for title, sheet in sheets.items() if not side_table(title)]
     for sheet in others:
         _refuse_mistitled(sheet)
-    return _assemble(_main_sheet(others), sides + _read_side_files(path), shop)
+    main = _main_sheet(others)
+    draft = _assemble(main, sides + _read_side_files(path), shop)
+    for sheet in main, *(sheet for _, sheet in sides):
+        if sheet.has_hidden_cells:
+            remedy = "delete any that are no part of the shop"
+            log.warning(f"{path}: {sheet.title}: hidden rows and columns are read too; {remedy}")
+    for sheet in others:
+        if sheet is not main and _has_numbers(sheet):
+            remedy = "name it machines, breaks or transport if it holds those, or else hide it"
+            log.warning(f"{path}: {sheet.title} is not read; {remedy}")
+    return draft
 
 
 def _assemble(main: Sheet, sides: list[tuple[str, Sheet]], shop: ShopKind | None) -> Draft:
@@ -52,6 +65,8 @@ def _assemble(main: Sheet, sides: list[tuple[str, Sheet]], shop: ShopKind | None
 
 
 def _read_side_files(path: Path) -> list[tuple[str, Sheet]]:
+    for file, proper in find_lookalikes(path):
+        log.warning(f"{file} is not read; name it {proper.name} if it belongs to {path.name}")
     return [(kind, _read_side_file(file, kind)) for kind, file in find_side_files(path)]
 
 

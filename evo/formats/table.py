@@ -9,6 +9,8 @@ from evo.formats.files import quoted
 from evo.formats.numbers import Number, decimal_mark, parse_number
 from evo.formats.sheets import Row, Sheet, cell_name, is_digits
 
+MISSING_NAME = "the name is missing; fill it in, or remove the row if it holds totals or units"
+
 _WORD_COLUMNS = ("job", "machine", "from", "to", "shop", "instance", "notes")
 _DASHES = ("-", "\u2013", "\u2014")
 _LONGEST_HINTED_NAME = 80
@@ -47,7 +49,12 @@ class Table:
 
     def name(self, row: Row, key: str) -> str:
         if not (name := self.text(row, key)):
-            raise self.fault(row, key, "the name is missing; fill it in, or remove a row of totals")
+            raise self.fault(row, key, MISSING_NAME)
+        if row.filled == self.header.filled:
+            raise self.fault(row, key, "the row repeats the header; remove it")
+        if self.sheet.delimiter and name.startswith("# "):
+            message = f"{quoted(name)} may mark a row to leave out; remove the row or the '#'"
+            raise self.fault(row, key, message)
         if headers.is_total(name):
             raise self.fault(row, key, f"{quoted(name)} marks a row of totals; remove or rename it")
         return name

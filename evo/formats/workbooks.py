@@ -19,6 +19,7 @@ from evo.formats.side_files import side_table
 _ZIP_MARK = b"PK\x03\x04"
 _LEGACY_MARK = b"\xd0\xcf\x11\xe0"
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_HIDDEN = re.compile(rb"""<(?:\w+:)?(?:row|col) [^<>]*hidden=["'](?:1|true)""")
 _MERGED_RANGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 
 
@@ -75,7 +76,7 @@ class _Workbook:
         most_rows = limits.FILE_LINES if side_table(worksheet.title) else MAIN_TABLE_ROWS
         require_few_rows(xml.count(b"</v></c></row>") + xml.count(b"</is></c></row>"), most_rows)
         formulas = self._formula_cells(worksheet.title) if _FORMULA.search(xml) else set()
-        sheet = Sheet(title, [])
+        sheet = Sheet(title, [], has_hidden_cells=bool(_HIDDEN.search(xml)))
         for number, cells in self._rows(worksheet):
             texts = [_text(cell.value) for cell in cells]
             for column, cell in enumerate(cells):

@@ -13,19 +13,18 @@ def audit(
     source: str, result: Path, shop: str | None, index: int | None
 ) -> tuple[str, str, Verdict]:
     """The objective, the kind of shop, and the verdict on the schedule and its claimed value."""
+    if result.suffix.lower() in (".csv", ".tsv", ".xlsx") and not result.is_dir():
+        raise InputError(f"{result}: a table is no result; give the run's folder or result.json")
     operations, document = read_schedule(result)
     instance = read(source, shop=shop or document.get("shop"), index=index)
     objective, claimed = str(document.get("objective", "makespan")), document.get("value")
-    if not isinstance(claimed, int | float | None):
-        raise InputError(f"{result}: the value {claimed!r} is not a number")
+    if isinstance(claimed, bool) or not isinstance(claimed, int | float | None):
+        raise InputError(f"{result}: the value {claimed!r} is not a number; correct or remove it")
     verdict = verify(instance, operations, objective)
-    if verdict.value is None or claimed is None:
-        return objective, instance.shop, verdict
-    tolerance = 0 if isinstance(verdict.value, int) else 1e-9
-    if math.isclose(claimed, verdict.value, rel_tol=tolerance):
-        return objective, instance.shop, verdict
-    return (
-        objective,
-        instance.shop,
-        Verdict((f"the {objective} is {verdict.value}, not {claimed}",), None),
-    )
+    if verdict.value is not None and claimed is not None and not _agree(claimed, verdict.value):
+        verdict = Verdict((f"the {objective} is {verdict.value}, not {claimed}",), None)
+    return objective, instance.shop, verdict
+
+
+def _agree(claimed: float, value: float) -> bool:
+    return claimed == value if isinstance(value, int) else math.isclose(claimed, value)

@@ -13,14 +13,18 @@ from evo.storage import writing_to
 
 def convert(
     source: str, target: Path, shop: str | None, index: int | None, allow_loss: bool
-) -> None:
+) -> list[Path]:
+    """Write `target` and any side files that it needs, and return their paths."""
     if not _is_result(Path(source)):
-        write_file(read(source, shop=shop, index=index), target, allow_loss=allow_loss)
-    elif target.exists():
-        raise InputError(f"{target} exists already; remove it or choose another name")
-    else:
-        with writing_to(target):
-            write_schedule(read_schedule(Path(source))[0], target)
+        return write_file(read(source, shop=shop, index=index), target, allow_loss=allow_loss)
+    operations, _ = read_schedule(Path(source))
+    if target.exists():
+        raise InputError(f"{target}: the file exists already; remove it or choose another name")
+    if not target.parent.is_dir():
+        raise InputError(f"{target}: no such folder; check the path")
+    with writing_to(target):
+        write_schedule(operations, target)
+    return [target]
 
 
 def _is_result(path: Path) -> bool:

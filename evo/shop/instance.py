@@ -72,6 +72,9 @@ class Instance:
     def __post_init__(self) -> None:
         if self.shop not in SHOP_KINDS:
             raise unknown("shop", self.shop, SHOP_KINDS)
+        for scale in self.time_scale, self.weight_scale:
+            if not isinstance(scale, int) or scale < 1:
+                raise InputError(f"the scale {scale!r} is no whole number above 0; use one")
         self._check_size()
         for machine in self.machines:
             self._check_machine(machine)
@@ -92,7 +95,7 @@ class Instance:
         rows = [list(row) for row in times]
         if len({len(row) for row in rows}) > 1:
             raise InputError("the rows of times differ in length; give one time per machine")
-        if any(time != int(time) for row in rows for time in row):
+        if any(time % 1 for row in rows for time in row):
             raise InputError("times must be whole numbers here; read decimal times from a file")
         jobs = tuple(
             Job(
@@ -171,14 +174,15 @@ class Instance:
     def _check_job(self, job: Job) -> None:
         place = f"job {job.name!r}"
         self._check_times(place, release=job.release, due=job.due)
+        _require_whole(place, "weight", job.weight, "weight_scale")
         if job.weight < 0:
             raise InputError(f"{place}: the weight is negative; use 0 or more")
         if job.transport is not None:
             size = len(self.machines)
             if len(job.transport) != size or any(len(row) != size for row in job.transport):
                 raise InputError(f"{place}: transport needs {size} rows of {size} times")
-            self._check_times(place, transport=min(map(min, job.transport)))
-            self._check_times(place, transport=max(map(max, job.transport)))
+            for time in set().union(*job.transport):
+                self._check_times(place, transport=time)
         visited: set[int] = set()
         for operation in job.operations:
             if not 0 <= operation.machine < len(self.machines):
@@ -207,11 +211,14 @@ class Instance:
 
     def _check_times(self, place: str, **times: int | None) -> None:
         for what, time in times.items():
-            if time is not None and time < 0:
+            if time is None:
+                continue
+            _require_whole(place, what, time, "time_scale")
+            if time < 0:
                 raise InputError(
                     f"{place}: {what} {self.in_units(time)} is negative; use 0 or more"
                 )
-            if time is not None and time > limits.TIME:
+            if time > limits.TIME:
                 raise InputError(
                     f"{place}: {what} exceeds the limit of {self.in_units(limits.TIME):,}; "
                     "use a larger unit of time or fewer decimal places"
@@ -238,6 +245,14 @@ class Instance:
                 "the times and weights are too large to add up exactly; "
                 "use a larger unit of time, smaller weights or fewer decimal places"
             )
+
+
+def _require_whole(place: str, what: str, value: object, scale: str) -> None:
+    """The builders keep integers, and would cut a fraction off unnoticed."""
+    if not hasattr(value, "__index__"):
+        raise InputError(
+            f"{place}: {what} {value!r} is not an integer; count in smaller units and set {scale}"
+        )
 
 
 def _require_distinct(what: str, names: Sequence[str]) -> None:

@@ -1,5 +1,6 @@
 """Checks a schedule against an instance in plain Python, sharing nothing with the builders."""
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -9,7 +10,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
-from evo.errors import unknown
+from evo.errors import InputError, unknown
 from evo.shop.instance import Instance, Job, Machine
 from evo.shop.objectives import OBJECTIVES
 from evo.shop.schedule import ScheduledOperation
@@ -88,7 +89,13 @@ def match_operations(
 
 
 def _ticks(instance: Instance, time: float) -> Ticks:
-    return (time if isinstance(time, int) else Fraction(str(time))) * instance.time_scale
+    if isinstance(time, int):
+        return time * instance.time_scale
+    if not math.isfinite(time):
+        raise InputError(f"the schedule has the time {time}; give finite starts and ends")
+    exact = Fraction(str(time)) * instance.time_scale
+    # No float is exactly a sixtieth, so the nearest one stands for it.
+    return round(exact) if round(exact) / instance.time_scale == time else exact
 
 
 def _describe(instance: Instance, block: Block) -> str:

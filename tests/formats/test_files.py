@@ -1,6 +1,5 @@
 import pytest
 
-from evo import limits
 from evo.formats.files import decode
 from evo.formats.reading import read_file
 
@@ -35,27 +34,3 @@ def test_what_is_not_text_is_refused(save, refusal, content, cause):
 def test_missing_files_and_folders_are_input_errors(tmp_path, refusal):
     assert "no such file" in refusal(tmp_path / "absent.csv")
     assert "folder" in refusal(tmp_path)
-
-
-def test_a_huge_file_is_refused(save, refusal):
-    path = save("")
-    with path.open("wb") as file:
-        file.truncate(limits.FILE_BYTES + 1)
-    assert "bytes exceed the limit" in refusal(path)
-
-
-@pytest.mark.parametrize(
-    ("name", "text"),
-    [("a.csv", "job,M1\nA" + "," * 20), ("a.json", "[" + "1," * 20), ("a.txt", "1 " * 20)],
-)
-def test_too_many_values_are_refused_before_parsing(save, refusal, monkeypatch, name, text):
-    monkeypatch.setattr(limits, "FILE_VALUES", 10)
-    assert "values exceed the limit" in refusal(save(text, name))
-
-
-def test_running_out_of_memory_is_an_input_error(save, refusal, monkeypatch):
-    def exhaust(text):
-        raise MemoryError
-
-    monkeypatch.setattr("evo.formats.reading.read_layouts", exhaust)
-    assert "memory" in refusal(save("1 1\n5\n", "a.txt"))

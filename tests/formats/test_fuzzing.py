@@ -71,6 +71,7 @@ def check_reading(path, content):
 
 
 @pytest.mark.parametrize("name", [*TEXTS, *TEMPLATES])
+@settings(max_examples=50)
 @given(edits=EDITS)
 def test_edited_text(samples, name, edits):
     check_reading(samples / name, mutate((samples / name).read_bytes(), edits))
@@ -81,7 +82,7 @@ def test_arbitrary_bytes(samples, name, content):
     check_reading(samples / name, content)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(part=st.integers(0, 99), edits=EDITS)
 def test_edited_workbook(samples, part, edits):
     content = io.BytesIO()

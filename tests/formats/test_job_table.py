@@ -55,6 +55,10 @@ def test_steps_make_a_job_shop_that_may_come_back(save):
     assert [operation.duration for operation in instance.jobs[0].operations] == [2, 3, 1]
 
 
+def test_the_kind_of_shop_may_be_spelled_freely(save):
+    assert read_file(save("job,a,shop\nA,1,Flow Shop\nB,2,flow shop\n")).shop == "flow"
+
+
 def test_times_that_add_up_by_chance_are_kept(save):
     assert read_file(save("job,M1,M2,M3\nA,1,2,3\nB,2,1,3\nC,3,3,6\n")).operation_count == 9
 
@@ -76,6 +80,11 @@ def test_times_that_add_up_by_chance_are_kept(save):
         ("job,a,b\nA,1,2\nB,3", "cell C3", "cut short"),
         ("job,a\nA,1:30\n", "cell B2", "clock time"),
         (WIDE + "A,1,1,,\n", "cell A4", "repeated from row 2"),
+        (WIDE + "# C,1,1,,\n", "cell A4", "row to leave out"),
+        (WIDE + "Mean,4,4.75,,\n", "cell A4", "totals"),
+        ("job,a,Total time (min)\nA,1,1\n", "cell C1", "totals"),
+        ("job,a,Delivery date\nA,1,9\n", "cell C1", "not look like a machine"),
+        ("job,1,2\nA,5,6\njob,1,2\n", "cell A3", "repeats the header"),
         (WIDE + "Printed on Monday,,,,\n", "cell A4", "no times"),
         (LONG + "A,lathe,4,,\n", "cell B5", "repeats machine 'lathe' from row 2"),
         (LONG + "C,Lathe,4,,\n", "cell B5", "differs from the name in B2"),

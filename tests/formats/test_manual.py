@@ -3,10 +3,14 @@
 import re
 from pathlib import Path
 
+from typer.testing import CliRunner
+
+from evo.cli.main import app
 from evo.formats.reading import read_file
 
 PAGE = Path(__file__).parents[2] / "docs" / "instances.md"
 EXAMPLE = re.compile(r"^`([\w.]+)`:\n\n```\w+\n(.*?)```", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^evo (.*)$", re.MULTILINE)
 
 
 def test_the_examples_are_read_as_described(save):
@@ -24,3 +28,12 @@ def test_the_examples_are_read_as_described(save):
     }
     assert shops["shafts.csv"] == shops["shafts.json"]
     assert shops["wide.csv"].has_transport
+
+
+def test_the_commands_run(save, folder):
+    page = PAGE.read_text(encoding="utf-8")
+    for name, text in EXAMPLE.findall(page):
+        save(text, name)
+    for command in COMMAND.findall(page):
+        assert CliRunner().invoke(app, command).exit_code == 0, command
+    assert read_file(folder / "random.csv").name == "brasel-20x10-3"

@@ -1,6 +1,5 @@
 import pytest
 
-from evo import limits
 from evo.formats.reading import read_file
 from evo.shop.instance import Machine
 
@@ -52,6 +51,7 @@ def test_a_jobs_own_trip_overrides_the_common_one(save, shop):
         ("breaks", "machine,start,end\nmill,5,\n", "C2", "missing"),
         ("machines", "machine,available,unavailable\nmil,9,1\n", "A2", "did you mean 'mill'?"),
         ("transport", "from,to,time\nmill,lathe,1\nmill,lathe,2\n", "C3", "earlier row"),
+        ("breaks", "machine,start,end\n,min,min\n", "A2", "name is missing"),
         ("transport", "job,from,to,time\nC,mill,lathe,1\n", "A2", "unknown job"),
     ],
 )
@@ -62,7 +62,22 @@ def test_faults_name_the_side_file(save, refusal, shop, table, text, cell, cause
     assert cause in message
 
 
-def test_common_transport_counts_once_per_job(save, refusal, shop, monkeypatch):
-    monkeypatch.setattr(limits, "TRANSPORT_TIMES", 7)
-    save("from,to,time\nlathe,mill,4\n", "shop.transport.csv")
-    assert "8 transport times exceed" in refusal(shop)
+def test_common_transport_counts_once_per_job(save, refusal):
+    machines = "".join(f",M{k}" for k in range(1000))
+    shop = save(f"job{machines}\n" + "".join(f"J{j},1{',' * 999}\n" for j in range(5)))
+    save("from,to,time\nM1,M2,4\n", "shop.transport.csv")
+    assert "5,000,000 transport times exceed" in refusal(shop)
+
+
+@pytest.mark.parametrize("name", ["breaks.csv", "shop.brakes.csv"])
+def test_a_misnamed_side_file_is_pointed_out(save, shop, caplog, name):
+    save("machine,start,end\nmill,1,2\n", name)
+    assert not read_file(shop).has_breaks
+    assert f"{name} is not read; name it shop.breaks.csv" in caplog.text
+
+
+def test_other_files_in_the_folder_cause_no_warning(save, shop, caplog):
+    for name in "other.breaks.csv", "shop.old.csv", "shop.tsv", "shop.breaks.tsv":
+        save("machine,start,end\nmill,1,2\n", name)
+    assert not read_file(shop).has_breaks
+    assert not caplog.text

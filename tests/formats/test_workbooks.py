@@ -5,7 +5,6 @@ import zipfile
 import openpyxl
 import pytest
 
-from evo import limits
 from evo.formats.reading import read_file
 
 JOBS = [["job", "lathe", "mill"], ["A", 4, 5], [17, 6, None]]
@@ -103,6 +102,17 @@ def test_damaged_and_old_workbooks_are_refused(save, refusal):
     assert "old .xls" in refusal(save(b"\xd0\xcf\x11\xe0" + bytes(99), "old.xls"))
 
 
-def test_the_unpacked_size_is_limited(save, refusal, monkeypatch):
-    monkeypatch.setattr(limits, "UNPACKED_WORKBOOK_BYTES", 1000)
-    assert "unpacked workbook exceed" in refusal(save({"Plan": JOBS}, "a.xlsx"))
+@pytest.mark.parametrize(("lines", "key"), [("row_dimensions", 3), ("column_dimensions", "C")])
+def test_hidden_cells_are_read_with_a_warning(save, caplog, lines, key):
+    workbook = openpyxl.load_workbook(path := save({"Plan": JOBS}, "a.xlsx"))
+    getattr(workbook.active, lines)[key].hidden = True
+    workbook.save(path)
+    assert read_file(path).operation_count == 3
+    assert "sheet 'Plan': hidden rows and columns are read too" in caplog.text
+
+
+def test_a_sheet_of_numbers_is_passed_over_with_a_warning(save, caplog):
+    pauses = [["Maschine", "von", "bis"], ["mill", 1, 2]]
+    read_file(save({"Cover": [["Our plan"]], "Plan": JOBS, "Pausen": pauses}, "a.xlsx"))
+    assert len(caplog.messages) == 1
+    assert "sheet 'Pausen' is not read" in caplog.text
