@@ -8,6 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from evo.campaigns.campaign import CampaignResult, campaign
+    from evo.campaigns.publishing import report
+    from evo.campaigns.runner import CampaignProgress
+    from evo.campaigns.sweep import SweepResult, sweep
     from evo.errors import EvoError, InputError
     from evo.parts.part import Unsuitable, parameter
     from evo.parts.protocols import (
@@ -29,6 +33,8 @@ if TYPE_CHECKING:
     from evo.shop.verifier import verify
 
 __all__ = [
+    "CampaignProgress",
+    "CampaignResult",
     "Constructor",
     "Crossover",
     "Encoding",
@@ -47,15 +53,23 @@ __all__ = [
     "Result",
     "Search",
     "Selection",
+    "SweepResult",
     "Unsuitable",
+    "campaign",
     "parameter",
     "read",
+    "report",
     "resume",
     "solve",
+    "sweep",
     "verify",
 ]
 
 _HOMES = {
+    "campaigns.campaign": "CampaignResult campaign",
+    "campaigns.publishing": "report",
+    "campaigns.runner": "CampaignProgress",
+    "campaigns.sweep": "SweepResult sweep",
     "errors": "EvoError InputError",
     "parts.part": "Unsuitable parameter",
     "parts.protocols": "Constructor Crossover Encoding Improver Mutation Replacement Selection",

@@ -1,10 +1,12 @@
 """Writing files so that a crash or a full disk never damages what is already there."""
 
+import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from filelock import FileLock, Timeout
 
@@ -45,6 +47,40 @@ def write_text(path: Path, text: str) -> None:
         file.write(text.encode())
 
 
+def append_line(path: Path, entry: dict[str, Any]) -> None:
+    """Add one line of JSON to a file."""
+    # The leading newline ends any line that a killed process left unfinished.
+    with writing_to(path), path.open("ab") as file:
+        file.write(f"\n{json.dumps(entry, default=str)}\n".encode())
+
+
+def lines_from(path: Path, offset: int = 0) -> Iterator[tuple[dict[str, Any], int]]:
+    """Each whole line of JSON after `offset`, with the offset that follows it."""
+    if not path.is_file():
+        return
+    with path.open("rb") as file:
+        file.seek(offset)
+        for line in file:
+            if not line.endswith(b"\n"):
+                return
+            offset += len(line)
+            try:
+                entry = json.loads(line)
+            except ValueError:
+                continue
+            if isinstance(entry, dict):
+                yield entry, offset
+
+
+def slug(name: str) -> str:
+    """A user's name as a harmless part of a file name."""
+    return re.sub(r"[^\w.-]+", "-", name).strip(".-")[:40] or "unnamed"
+
+
+class FolderInUse(InputError):
+    pass
+
+
 @contextmanager
 def exclusive_folder(folder: Path) -> Iterator[None]:
     """Create a folder and hold it. The system frees the lock when its process dies."""
@@ -53,7 +89,7 @@ def exclusive_folder(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
-        raise InputError(f"{folder} is in use by another process; wait for it to end") from None
+        raise FolderInUse(f"{folder} is in use by another process; wait for it to end") from None
     except OSError as error:
         raise InputError(
             f"cannot write to {folder}: {error.strerror or error}; choose another folder"

@@ -7,7 +7,19 @@ from typing import Annotated
 import typer
 
 import evo
-from evo.cli import convert, generate, listing, resume, solve, sync, ui, verify
+from evo.cli import (
+    campaign,
+    convert,
+    generate,
+    listing,
+    report,
+    resume,
+    solve,
+    sweep,
+    sync,
+    ui,
+    verify,
+)
 from evo.cli.terminal import TerminalLog, complain
 from evo.errors import EvoError, InputError
 
@@ -21,6 +33,9 @@ app = typer.Typer(
 app.command()(solve.solve)
 app.command()(resume.resume)
 app.command()(verify.verify)
+app.command()(campaign.campaign)
+app.command()(sweep.sweep)
+app.command()(report.report)
 app.command()(generate.generate)
 app.command()(convert.convert)
 app.command("list")(listing.list_parts)

@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -24,3 +25,6 @@ Executor = Annotated[
 Address = Annotated[str | None, Option(metavar="HOST:PORT", help="A Ray cluster to attach to.")]
 NoTracking = Annotated[bool, Option("--no-tracking", help="Log nothing to MLflow.")]
 Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")]
+CampaignFolder = Annotated[
+    Path | None, Option("--output", metavar="DIR", help="Its folder. [default: runs/NAME]")
+]

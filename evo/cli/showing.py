@@ -1,9 +1,11 @@
-"""Shows a run as it goes, and its result when it ends."""
+"""Shows work as it goes, and its result when it ends."""
 
+import math
 import shlex
 import sys
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +14,7 @@ import typer
 from evo.cli.terminal import note, progress_bar, say
 
 if TYPE_CHECKING:
+    from evo.campaigns.runner import CampaignProgress
     from evo.runs.result import Result
     from evo.runs.run import Progress
 
@@ -36,6 +39,31 @@ def show_run(
     if result.stopped_by == "interrupted":
         note(f"Interrupted. Continue with: evo resume {shlex.quote(str(folder))}")
         raise typer.Exit(INTERRUPTED)
+
+
+@contextmanager
+def counting(what: str) -> Iterator[Callable[["CampaignProgress"], None]]:
+    """Yields a callback that shows a campaign's or sweep's progress."""
+
+    def describe(progress: "CampaignProgress") -> str:
+        failed = f", {progress.failed:,} failed" if progress.failed else ""
+        left = duration(progress.seconds_left)
+        return f"{progress.done:,} of {progress.total:,} {what}{failed}, {left} left"
+
+    try:
+        with progress_bar() as show:
+            yield lambda progress: show(progress.done / progress.total, describe(progress))
+    except KeyboardInterrupt:
+        note("Interrupted. The finished cells are saved; the same command goes on from there.")
+        raise typer.Exit(INTERRUPTED) from None
+
+
+def duration(seconds: float) -> str:
+    return str(timedelta(seconds=math.ceil(seconds)))
+
+
+def show_rows(**rows: str | None) -> None:
+    say("\n".join(f"{name:<9}{text}" for name, text in rows.items() if text))
 
 
 def tracking_hint(folder: Path) -> str:
@@ -63,4 +91,4 @@ def _summarise(result: "Result", folder: Path) -> None:
     }
     if result.mlflow_run_id:
         rows["MLflow"] = f"run {result.mlflow_run_id}; {tracking_hint(folder)}"
-    say("\n".join(f"{name:<9}{text}" for name, text in rows.items()))
+    show_rows(**rows)

@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 _POLL_SECONDS = 0.05
 _HALT_SECONDS = 0.4
 _LATECOMER_SECONDS = 5.0
+_CENSUS_SECONDS = 10.0
 # A task that has taken this many workers with it is the cause, not the victim.
 _MOST_DEATHS = 4
 
@@ -65,9 +66,9 @@ class RayExecutor:
         self._waiting: deque[tuple[Task, int]] = deque()
         self._failed_starts = 0
         self._last_placed = time.monotonic()
-        cpus = int(self._ray.cluster_resources().get("CPU", 0))
-        for _ in range(max(1, min(most_workers, cpus))):
-            self._hire()
+        self._most_workers = most_workers
+        self._next_census = 0.0
+        self._fill_the_cluster()
 
     @property
     def workers(self) -> int:
@@ -90,6 +91,8 @@ class RayExecutor:
     def collect(self) -> list[Outcome]:
         outcomes = self._receive()
         self._dispatch()
+        if time.monotonic() >= self._next_census:
+            self._fill_the_cluster()
         if self._count("preparing", "idle", "running"):
             self._last_placed = time.monotonic()
         elif time.monotonic() > self._last_placed + self._patience:
@@ -117,6 +120,13 @@ class RayExecutor:
 
     def _count(self, *stages: str) -> int:
         return sum(slot.stage in stages for slot in self._slots)
+
+    def _fill_the_cluster(self) -> None:
+        """Called now and then, since nodes may join at any time."""
+        self._next_census = time.monotonic() + _CENSUS_SECONDS
+        cpus = int(self._ray.cluster_resources().get("CPU", 0))
+        while len(self._slots) < max(1, min(self._most_workers, cpus)):
+            self._hire()
 
     def _hire(self) -> None:
         slot = _Slot(self._actor_class.remote(), "placing")

@@ -9,7 +9,7 @@ from filelock import FileLock
 from evo.cluster.island import Mission
 from evo.kernels.clock import now
 from evo.kernels.jit import cache_root
-from evo.parts.part import Part, nested_parts
+from evo.parts.part import nested_parts
 from evo.parts.protocols import Constructor, Improver
 from evo.parts.search import Search
 
@@ -22,8 +22,7 @@ def warm_up(mission: Mission) -> Mission:
     def moment() -> Search:
         return Search(mission.problem, mission.rng(2), generation=1, deadline=now() + _SECONDS)
 
-    parts = [part for algorithm in mission.algorithms for part in nested_parts(algorithm)]
-    with _first_on_this_node_goes_alone(parts):
+    with _first_on_this_node_goes_alone(kinds_of_parts(mission)):
         for algorithm in mission.algorithms:
             state = algorithm.step(algorithm.start(moment()), moment())
             schedule = algorithm.schedule_at(state, 0, mission.problem)
@@ -36,12 +35,17 @@ def warm_up(mission: Mission) -> Mission:
     return mission
 
 
+def kinds_of_parts(mission: Mission) -> str:
+    """Missions that agree in this need much the same kernels."""
+    parts = (part for algorithm in mission.algorithms for part in nested_parts(algorithm))
+    return " ".join(type(part).__name__ for part in parts)
+
+
 @contextmanager
-def _first_on_this_node_goes_alone(parts: list[Part]) -> Iterator[None]:
+def _first_on_this_node_goes_alone(names: str) -> Iterator[None]:
     """The others then load what the first has compiled, instead of all compiling at once."""
     root = cache_root()
     if root is not None:
-        names = " ".join(type(part).__name__ for part in parts)
         marker = root / f"{hashlib.sha256(names.encode()).hexdigest()[:16]}.compiled"
         if not marker.exists():
             with FileLock(marker.with_suffix(".lock")):

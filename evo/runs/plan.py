@@ -1,7 +1,7 @@
 """A run's settings, checked and resolved before anything starts."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -13,7 +13,7 @@ from evo.cluster.stop import DEFAULT_SECONDS, Stop
 from evo.errors import InputError, unknown
 from evo.parts.part import Part, parameter
 from evo.parts.protocols import Algorithm
-from evo.runs.assembly import Assembly, parameters_of
+from evo.runs.assembly import Assembly, Parameter, parameters_of
 from evo.runs.presets import descriptions, preset_settings
 from evo.runs.settings import Settings, overlay
 from evo.shop.instance import Instance
@@ -60,6 +60,14 @@ class Plan:
             flat |= {prefix + key: value for key, value in settings.items()}
         return flat
 
+    def declarations(self) -> dict[str, Parameter]:
+        declared: dict[str, Parameter] = {}
+        for settings in self.algorithm_settings:
+            declared |= _assemble(settings, self.mission.problem, self.plugin_folder)[1].declared
+        assembly = Assembly(self.option_settings, None, Path())
+        assembly.build(Options)
+        return declared | assembly.declared
+
     def with_seed(self, seed: int) -> "Plan":
         return replace(
             self,
@@ -72,8 +80,13 @@ class Plan:
         return replace(self, mission=replace(self.mission, start_from=schedule))
 
 
-def make_plan(instance: Instance, settings: Settings, plugin_folder: Path = Path()) -> Plan:
-    """Resolve a user's settings against their presets."""
+def make_plan(
+    instance: Instance,
+    settings: Settings,
+    plugin_folder: Path = Path(),
+    optional: Collection[str] = (),
+) -> Plan:
+    """Resolve a user's settings against their presets. `optional` keys need not apply."""
     settings = dict(settings)
     presets = _take_presets(settings)
     problem = Problem(instance, str(settings.get("objective", "makespan")))
@@ -90,7 +103,7 @@ def make_plan(instance: Instance, settings: Settings, plugin_folder: Path = Path
     pairs = zip(presets, plan.algorithm_settings, strict=True)
     known = {f"{preset}.{key}" for preset, resolved in pairs for key in resolved}
     plain = {key for resolved in plan.algorithm_settings for key in resolved}
-    for key in settings.keys() - known - plain:
+    for key in sorted(settings.keys() - known - plain - set(optional)):
         raise unknown("parameter", key, plain | plan.option_settings.keys() | {"preset"})
     return plan
 
@@ -107,8 +120,8 @@ def assemble(
     algorithms, resolved = [], []
     digests: list[str] = []
     for settings in algorithm_settings:
-        assembly = Assembly(settings, problem, plugin_folder)
-        algorithms.append(assembly.named(Algorithm, "algorithm", settings["algorithm"], "", {}))
+        algorithm, assembly = _assemble(settings, problem, plugin_folder)
+        algorithms.append(algorithm)
         resolved.append(assembly.resolved)
         digests += filter(None, assembly.source_digests)
     assert options.islands is not None and options.seed is not None
@@ -124,6 +137,11 @@ def assemble(
         plugin_folder.resolve(),
         tuple(digests),
     )
+
+
+def _assemble(settings: Settings, problem: Problem, folder: Path) -> tuple[Algorithm, Assembly]:
+    assembly = Assembly(settings, problem, folder)
+    return assembly.named(Algorithm, "algorithm", settings["algorithm"], "", {}), assembly
 
 
 def _is_option(key: str) -> bool:

@@ -61,11 +61,21 @@ def source_digest(target: Any) -> str:
     return digest.hexdigest()[:16]
 
 
+def anchored(name: str, folder: Path) -> str:
+    """A part's name in a form that finds its file from any folder."""
+    source, _, attribute = name.rpartition(":")
+    path = _file_of(source, folder) if source else None
+    return name if path is None else f"{path.resolve()}:{attribute}"
+
+
+def _file_of(source: str, folder: Path) -> Path | None:
+    file = source if source.endswith(".py") else source.replace(".", "/") + ".py"
+    return next((place for place in (folder / file, Path.cwd() / file) if place.is_file()), None)
+
+
 def _load(reference: str, folder: Path | None) -> Any:
     source, _, attribute = reference.rpartition(":")
-    file = source if source.endswith(".py") else source.replace(".", "/") + ".py"
-    places = [] if folder is None else [folder / file, Path.cwd() / file]
-    path = next((place for place in places if place.is_file()), None)
+    path = None if folder is None else _file_of(source, folder)
     try:
         if path is not None:
             target = _import_file(path.resolve(), hashlib.sha256(path.read_bytes()).hexdigest())

@@ -22,7 +22,7 @@ from evo.runs.interrupts import interrupts_deferred, interrupts_raised
 from evo.runs.outcome import result_of
 from evo.runs.plan import Plan
 from evo.runs.result import Result
-from evo.runs.telemetry import Curves, final_metrics, run_parameters
+from evo.runs.telemetry import Curves, final_metrics, final_tags, run_parameters
 from evo.storage import write_text, writing_to
 from evo.tracking.tracker import Tracker
 
@@ -163,7 +163,9 @@ class Run:
             schedule.unlink(missing_ok=True)
             write_schedule(result.operations, schedule)
         self._tracker.points(RUN_KEY, self._curves.last(), self._clock_zero)
-        self._tracker.summary(RUN_KEY, final_metrics(result), _tags(result), result.generations)
+        self._tracker.summary(
+            RUN_KEY, final_metrics(result), final_tags(result), result.generations
+        )
         self._tracker.artifacts(RUN_KEY, RESULT, schedule.name)
         if result.stopped_by == "interrupted":
             self._tracker.end(RUN_KEY, "KILLED")
@@ -187,7 +189,3 @@ class Run:
                 convergence,
             )
         self._tracker.artifacts(RUN_KEY, gantt.name, convergence.name)
-
-
-def _tags(result: Result) -> dict[str, str]:
-    return {"status": result.status, "stopped_by": result.stopped_by}

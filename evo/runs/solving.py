@@ -1,7 +1,6 @@
 """The two ways into a run: `solve` and `resume`."""
 
 import os
-import re
 import shutil
 import tempfile
 import time
@@ -22,7 +21,7 @@ from evo.runs.result import Result, read_schedule
 from evo.runs.run import RESULT, Progress, Run
 from evo.runs.settings import Settings, flatten, overlay
 from evo.shop.instance import Instance
-from evo.storage import exclusive_folder
+from evo.storage import exclusive_folder, slug
 from evo.tracking.journal import is_delivered
 
 AnyPath = str | os.PathLike[str]
@@ -147,8 +146,10 @@ def carry_out(
 
 def new_run_folder(instance_name: str) -> Path:
     """A name under `runs/` that no other run will have."""
-    slug = re.sub(r"[^\w.-]+", "-", instance_name).strip(".-")[:40] or "shop"
-    return Path("runs") / f"{time.strftime('%Y%m%d-%H%M%S')}-{slug}-{os.urandom(2).hex()}"
+    return (
+        Path("runs")
+        / f"{time.strftime('%Y%m%d-%H%M%S')}-{slug(instance_name)}-{os.urandom(2).hex()}"
+    )
 
 
 def _given(**arguments: Any) -> Settings:

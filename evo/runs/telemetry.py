@@ -1,6 +1,8 @@
 """Turns a run into the parameters and metrics that MLflow shows. Campaign cells use the same."""
 
+import math
 import platform
+from bisect import bisect_right
 from functools import cache
 from importlib.metadata import version
 from statistics import fmean
@@ -16,6 +18,7 @@ from evo.tracking.tracker import Point
 _DETAILED_ISLANDS = 8
 _EARLY_SECONDS = 2.0
 _SPACING = 0.02
+_LONGEST_WAIT = 2.0
 
 
 def run_parameters(plan: Plan) -> dict[str, Any]:
@@ -44,6 +47,10 @@ def final_metrics(result: Result) -> dict[str, float]:
     return {name: getattr(result, name) for name in (*names, "generations")}
 
 
+def final_tags(result: Result) -> dict[str, str]:
+    return {"status": result.status, "stopped_by": result.stopped_by}
+
+
 class Curves:
     """Folds the islands' samples into metrics, overall and for each island."""
 
@@ -51,25 +58,36 @@ class Curves:
         self._objective = objective
         self._islands = islands
         self._latest: dict[int, Sample] = {}
+        self._heard: dict[int, float] = {}
+        self._held: list[Sample] = []
         self._next_due: dict[int | None, float] = {}
         # The seconds and the mean value over all islands, for the convergence plot.
         self.means: list[tuple[float, float]] = []
 
     def add(self, samples: list[Sample]) -> list[Point]:
+        """Samples wait until the other islands have reported as far, so curves run forward."""
+        self._heard |= {sample.island: sample.seconds for sample in samples}
+        self._held = sorted(self._held + samples, key=lambda each: each.seconds)
+        slowest = min(self._heard.values()) if len(self._heard) == self._islands else 0.0
+        return self._release(max(slowest, max(self._heard.values(), default=0) - _LONGEST_WAIT))
+
+    def _release(self, seconds: float) -> list[Point]:
         points = []
-        for sample in sorted(samples, key=lambda each: each.seconds):
+        count = bisect_right(self._held, seconds, key=lambda each: each.seconds)
+        ready, self._held = self._held[:count], self._held[count:]
+        for sample in ready:
             self._latest[sample.island] = sample
-            if self._is_due(sample.island, sample.seconds):
+            if self._islands > 1 and self._is_due(sample.island, sample.seconds):
                 points.append(self._point([sample], f"island_{sample.island}/"))
             if self._is_due(None, sample.seconds):
                 points.append(self._overall())
         return points
 
     def last(self) -> list[Point]:
-        if not self._latest:
-            return []
-        each = [self._point([s], f"island_{s.island}/") for s in self._latest.values()]
-        return [*each, self._overall()]
+        points = self._release(math.inf)
+        if self._islands > 1:
+            points += [self._point([s], f"island_{s.island}/") for s in self._latest.values()]
+        return [*points, self._overall()] if self._latest else []
 
     def _is_due(self, curve: int | None, seconds: float) -> bool:
         if seconds < self._next_due.get(curve, 0.0):

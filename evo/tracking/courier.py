@@ -3,7 +3,9 @@
 import logging
 import os
 import re
+from collections import defaultdict
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -36,6 +38,13 @@ def import_mlflow() -> Any:
 
 def sqlite_file(uri: str) -> Path | None:
     return Path(uri.removeprefix("sqlite:///")).resolve() if uri.startswith("sqlite:///") else None
+
+
+@dataclass
+class _Parcel:
+    parameters: dict[str, str] = field(default_factory=dict)
+    tags: dict[str, str] = field(default_factory=dict)
+    metrics: list[Any] = field(default_factory=list)
 
 
 class Courier:
@@ -119,33 +128,34 @@ class Courier:
         return True
 
     def _send_batch(self, events: list[Event], offset: int) -> None:
-        """A run's metrics go in as few calls as possible, as a call costs far more than a row."""
-        metrics: dict[str, list[Any]] = {}
+        """A run's records go in as few calls as possible, as a call costs far more than a row."""
+        parcels: dict[str, _Parcel] = defaultdict(_Parcel)
         closed = []
         for event in events:
             kind, key = event["event"], event.get("key", "")
             if kind == "start":
-                self._start(event)
+                self._log(key, parcels.pop(key, _Parcel()))
+                parcels[key] = self._start(event)
             elif kind == "metrics":
-                metrics.setdefault(key, []).extend(event["rows"])
+                parcels[key].metrics += event["rows"]
             elif kind == "tags":
-                self._log(key, metrics.pop(key, []), event["tags"])
+                parcels[key].tags |= event["tags"]
             elif kind == "artifact" and (self._folder / event["file"]).is_file():
                 self._send_artifact(key, self._folder / event["file"])
             elif kind == "end":
-                self._log(key, metrics.pop(key, []), {})
+                self._log(key, parcels.pop(key, _Parcel()))
                 run_id = self.receipt.run_ids[key]
                 self._client.set_terminated(run_id, event["status"], event["time"])
                 closed += [key] if event.get("final") else []
-        for key, rows in metrics.items():
-            self._log(key, rows, {})
+        for key, parcel in parcels.items():
+            self._log(key, parcel)
         for key in closed:
             self.receipt.run_ids.pop(key, None)
         self.receipt.offset = offset
         self.receipt.save(self._folder)
 
-    def _start(self, event: Event) -> None:
-        entities, run_ids = import_mlflow().entities, self.receipt.run_ids
+    def _start(self, event: Event) -> _Parcel:
+        run_ids = self.receipt.run_ids
         key, marker = event["key"], f"{self._header['id']}/{event['key']}"
         parameters = {_key(k): str(v)[:_LONGEST_VALUE] for k, v in event["parameters"].items()}
         if key not in run_ids and self._may_repeat:
@@ -167,18 +177,17 @@ class Courier:
                 self.receipt.experiment_id, event["time"], tags, event["name"][:_LONGEST_KEY]
             )
             run_ids[key] = run.info.run_id
-        listed = [entities.Param(*pair) for pair in parameters.items()]
-        for first in range(0, len(listed), _MOST_PARAMETERS):
-            self._client.log_batch(run_ids[key], params=listed[first : first + _MOST_PARAMETERS])
-        self._log(key, [], changed)
+        return _Parcel(parameters, changed)
 
-    def _log(self, key: str, rows: list[Any], tags: dict[str, str]) -> None:
-        entities, run_id = import_mlflow().entities, self.receipt.run_ids[key]
-        metrics = [entities.Metric(_key(name), *rest) for name, *rest in rows]
-        listed = [entities.RunTag(_key(k), v[:_LONGEST_VALUE]) for k, v in tags.items()]
-        while metrics or listed:
-            self._client.log_batch(run_id, metrics[:_MOST_METRICS], tags=listed[:_MOST_PARAMETERS])
-            metrics, listed = metrics[_MOST_METRICS:], listed[_MOST_PARAMETERS:]
+    def _log(self, key: str, parcel: _Parcel) -> None:
+        entities, most = import_mlflow().entities, _MOST_PARAMETERS
+        metrics = [entities.Metric(_key(name), *rest) for name, *rest in parcel.metrics]
+        parameters = [entities.Param(*pair) for pair in parcel.parameters.items()]
+        tags = [entities.RunTag(_key(k), v[:_LONGEST_VALUE]) for k, v in parcel.tags.items()]
+        while metrics or parameters or tags:
+            run_id = self.receipt.run_ids[key]
+            self._client.log_batch(run_id, metrics[:_MOST_METRICS], parameters[:most], tags[:most])
+            metrics, parameters, tags = metrics[_MOST_METRICS:], parameters[most:], tags[most:]
 
     def _send_artifact(self, key: str, file: Path) -> None:
         # A journal is a user's file, and must not be able to publish files outside its folder.

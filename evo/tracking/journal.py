@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from evo.errors import InputError
-from evo.storage import write_text, writing_to
+from evo.storage import append_line, lines_from, write_text
 
 FORMAT = 1
 JOURNAL, RECEIPT = "tracking.jsonl", "tracking-receipt.json"
@@ -51,29 +51,15 @@ def without_password(uri: str) -> str:
 
 
 def append(folder: Path, event: Event) -> None:
-    # The leading newline ends any line that a killed process left unfinished.
-    with writing_to(folder / JOURNAL), (folder / JOURNAL).open("ab") as journal:
-        journal.write(f"\n{json.dumps(event, default=str)}\n".encode())
+    append_line(folder / JOURNAL, event)
 
 
 def events_from(folder: Path, offset: int) -> Iterator[tuple[Event, int]]:
-    """Each whole event after `offset`, with the offset that follows it."""
-    with (folder / JOURNAL).open("rb") as journal:
-        journal.seek(offset)
-        for line in journal:
-            if not line.endswith(b"\n"):
-                return
-            offset += len(line)
-            try:
-                yield json.loads(line), offset
-            except ValueError:
-                continue
+    return lines_from(folder / JOURNAL, offset)
 
 
 def read_header(folder: Path) -> Event | None:
     """The first event, which names the journal's store and experiment."""
-    if not (folder / JOURNAL).is_file():
-        return None
     header = next((event for event, _ in events_from(folder, 0)), None)
     if header is not None and header.get("format") != FORMAT:
         raise InputError(f"{folder / JOURNAL} is damaged or needs a newer evoshop")
@@ -81,6 +67,4 @@ def read_header(folder: Path) -> Event | None:
 
 
 def is_delivered(folder: Path) -> bool:
-    if not (folder / JOURNAL).is_file():
-        return True
     return next(events_from(folder, Receipt.load(folder).offset), None) is None

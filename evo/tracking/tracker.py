@@ -67,13 +67,13 @@ class Tracker:
             # The disk is full, which the error on its way out already says.
             return
         finally:
-            if self._courier is None and not hurried:
+            if not hurried:
                 self.connect()
             self._finish(_HURRIED_SECONDS if hurried else _PATIENCE_SECONDS, hurried)
 
     def connect(self) -> None:
         """Start delivering. Waits a little, so that opening the store does not slow the search."""
-        if not self._enabled:
+        if not self._enabled or self._courier is not None:
             return
         import_mlflow()
         self._courier = courier_for(self._folder)
