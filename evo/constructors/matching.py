@@ -25,7 +25,7 @@ class Matching(Constructor):
     """Fill the ranks of an open shop one by one, each with a matching (Bräsel 1993).
 
     A matching has the least or greatest sum of times (sum), the least longest or the greatest
-    shortest time (bot), or the same for head plus time (mbot).
+    shortest time (bot), or the same for head plus time (mbot). The sum breaks their ties.
     """
 
     variant: Literal[
@@ -97,18 +97,16 @@ def _least_sum(worth: Times, weights: Floats) -> Cells:
 
 
 def _bottleneck(worth: Times, weights: Floats, search: Search) -> Cells:
-    """Of the matchings with the most worth, one whose greatest weight is least."""
-    cells = _assign(worth)
-    most, levels = worth[cells].sum(), np.unique(weights[worth > 0])
+    """Of the matchings with the most worth, one with the least greatest, then total, weight."""
+    most, levels = worth[_assign(worth)].sum(), np.unique(weights[worth > 0])
     low, high = 0, len(levels) - 1
     while low < high and not search.should_stop():
         middle = (low + high) // 2
-        trial = _assign(worth * (weights <= levels[middle]))
-        if worth[trial].sum() == most:
-            cells, high = trial, middle
+        if worth[_assign(worth * (weights <= levels[middle]))].sum() == most:
+            high = middle
         else:
             low = middle + 1
-    return cells
+    return _least_sum(worth * (weights <= levels[high]), weights)
 
 
 @kernel

@@ -187,6 +187,5 @@ def _shift_jobs(shop: Shop, order: Indices, hood: Neighbourhood, stream: Stream)
 def _block(shop: Shop, order: Indices, position: int) -> tuple[int, int]:
     """The span of the job at a position, in an order that goes job by job."""
     operation, job = order[position], shop.job[order[position]]
-    return position - operation + shop.job_first[job], position - operation + shop.job_first[
-        job + 1
-    ]
+    shift = position - operation
+    return shift + shop.job_first[job], shift + shop.job_first[job + 1]

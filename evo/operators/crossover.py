@@ -20,20 +20,29 @@ class OrderCrossover(Crossover):
     """
 
     genomes: ClassVar[tuple[Genome, ...]] = ("permutation",)
-    circular: ClassVar[bool] = True
 
     def cross(self, mothers: Genomes, fathers: Genomes, search: Search) -> tuple[Genomes, Genomes]:
         cuts = draw_cuts(search.stream(), len(mothers), mothers.shape[1])
         return (
-            cross_in_order(mothers, fathers, cuts, self.circular),
-            cross_in_order(fathers, mothers, cuts, self.circular),
+            cross_in_order(mothers, fathers, cuts, circular=True),
+            cross_in_order(fathers, mothers, cuts, circular=True),
         )
 
 
-class LinearOrderCrossover(OrderCrossover):
-    """The two-point crossover of Shojaei et al.: as OX, but filled from left to right."""
+class LinearOrderCrossover(Crossover):
+    """The two-point crossover of Shojaei et al.
 
-    circular: ClassVar[bool] = False
+    As OX, but each child has a segment of its own and is filled from left to right.
+    """
+
+    genomes: ClassVar[tuple[Genome, ...]] = ("permutation",)
+
+    def cross(self, mothers: Genomes, fathers: Genomes, search: Search) -> tuple[Genomes, Genomes]:
+        cuts = draw_cuts(search.stream(), 2 * len(mothers), mothers.shape[1])
+        return (
+            cross_in_order(fathers, mothers, cuts[: len(mothers)], circular=False),
+            cross_in_order(mothers, fathers, cuts[len(mothers) :], circular=False),
+        )
 
 
 class TwoPointCrossover(Crossover):

@@ -18,10 +18,10 @@ _ABOUT_SCALING = (
 class Roulette(Selection):
     """Draw parents in proportion to fitness (Fang, Ross and Corne 1994; Shojaei et al.).
 
-    Fang's fitness rests on the gap to the lower bound. Shojaei's is a large number less the cost.
+    Fang's presets measure fitness from the worst member, Shojaei's from a large number.
     """
 
-    scaling: Scaling = parameter("inverse-gap", _ABOUT_SCALING)
+    scaling: Scaling = parameter("window", _ABOUT_SCALING)
 
     def select(self, costs: Times, count: int, search: Search) -> Indices:
         return _spin(fitness(costs, self.scaling, search.problem.lower_bound), count, search)

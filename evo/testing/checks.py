@@ -1,13 +1,14 @@
 """Checks one part on small shops of every kind, feature and objective that it accepts."""
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import islice, product
+from collections.abc import Callable, Iterable, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from evo.errors import InputError
 from evo.kernels.arrays import Array
 from evo.parts import protocols
 from evo.parts.part import Part, Unsuitable
@@ -20,18 +21,17 @@ from evo.parts.protocols import (
     Mutation,
     Replacement,
     Selection,
+    Walker,
 )
 from evo.parts.search import Search
 from evo.runs.assembly import Assembly
+from evo.runs.catalogue import BUILT_IN
 from evo.runs.settings import flatten
-from evo.shop.instance import SHOP_KINDS
-from evo.shop.objectives import OBJECTIVES
 from evo.shop.problem import Problem, Schedule
 from evo.shop.schedule import name_operations
 from evo.shop.verifier import verify
-from evo.testing.samples import sample_instance
+from evo.testing.samples import sample_problems
 
-_SIZES = ((4, 3), (3, 5), (1, 1), (5, 4), (1, 3), (4, 1), (6, 2))
 _ENCODINGS = ("permutation", "random-keys", "job-op", "rank-matrix")
 _MEMBERS = 4
 
@@ -49,38 +49,26 @@ def check_part(
     Schedules must be feasible, fitness equal to the verified value, inputs unchanged, results
     the same for the same seed, and an improver's result never worse.
     """
-    protocol = getattr(protocols, (kind or part.kind).capitalize())
+    kind = kind or getattr(part, "kind", None)
+    if kind not in BUILT_IN:
+        raise InputError(f"give the kind of {part!r}, as one of {', '.join(BUILT_IN)}")
+    protocol = getattr(protocols, kind.capitalize())
     accepted = 0
-    for seed, problem in enumerate(_sample_problems() if problems is None else problems):
+    for seed, problem in enumerate(sample_problems() if problems is None else problems):
         try:
             built = _built(part, protocol, problem, settings or {})
             first, second = (
                 _exercise(built, Search(problem, np.random.default_rng(seed), generation=1))
                 for _ in range(2)
             )
+            _require(_same(first, second), "the same seed gave different results")
         except Unsuitable:
             continue
         except AssertionError as error:
             error.add_note(f"on {problem.instance!r} with {problem.objective.name}")
             raise
-        _require(_same(first, second), "the same seed gave different results")
         accepted += 1
     _require(accepted > 0, "the part refused every problem")
-
-
-def _sample_problems() -> Iterator[Problem]:
-    cases = product(SHOP_KINDS, (False, True), (False, True), (*OBJECTIVES, "makespan"))
-    for seed, (shop, missing, constrained, objective) in enumerate(cases):
-        instance = sample_instance(
-            shop,
-            *_SIZES[seed % len(_SIZES)],
-            seed,
-            missing=missing,
-            releases=seed % 4 == 3,
-            breaks=constrained and seed % 5 != 0,
-            transport=constrained and seed % 5 != 1,
-        )
-        yield Problem(instance, objective)
 
 
 def _built(part: Any, protocol: type[Part], problem: Problem, settings: Mapping[str, Any]) -> Any:
@@ -129,6 +117,12 @@ def _check_improver(improver: Improver, search: Search) -> list[Array]:
     cost = _verified_cost(problem, improved)
     _require(cost <= problem.cost(given), "the improver made a schedule worse")
     _require(search.bound <= cost, "the improver proved a bound above its own schedule")
+    hurried = Search(problem, search.rng, deadline=0.0)
+    cost = _verified_cost(problem, improver.improve(given, hurried))
+    _require(cost <= problem.cost(given), "the improver made a schedule worse when time ran out")
+    if isinstance(improver, Walker):
+        best, last = (_verified_cost(problem, each) for each in improver.walk(given, search, 0, 0))
+        _require(best <= last, "walk() must give the best schedule seen, then the last")
     return [improved]
 
 
@@ -179,9 +173,10 @@ def _check_algorithm(algorithm: Algorithm, search: Search) -> list[Array]:
     assert search.best is not None
     _require(_verified_cost(problem, search.best) == search.best_cost, "the best cost is wrong")
     if not search.should_stop():
-        member = int(state["costs"].argmin())
-        cost = _verified_cost(problem, algorithm.schedule_at(state, member, problem))
-        _require(cost == state["costs"][member], "a member's fitness is not its own")
+        state = algorithm.with_member(state, 0, _random_schedule(search), search)
+        for member in (0, int(state["costs"].argmin())):
+            cost = _verified_cost(problem, algorithm.schedule_at(state, member, problem))
+            _require(cost == state["costs"][member], "a member's fitness is not its own")
     return list(state.values())
 
 

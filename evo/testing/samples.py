@@ -1,8 +1,30 @@
 """Small random shops that have whichever awkward features are asked for."""
 
 import random
+from collections.abc import Iterator
+from itertools import product
 
-from evo.shop.instance import Instance, Job, Machine, Operation, ShopKind
+from evo.shop.instance import SHOP_KINDS, Instance, Job, Machine, Operation, ShopKind
+from evo.shop.objectives import OBJECTIVES
+from evo.shop.problem import Problem
+
+_SIZES = ((4, 3), (3, 5), (1, 1), (5, 4), (1, 3), (4, 1), (6, 2), (2, 2), (8, 6), (3, 3), (2, 6))
+
+
+def sample_problems() -> Iterator[Problem]:
+    """Every kind of shop under every objective, with and without each awkward feature."""
+    cases = product(SHOP_KINDS, (False, True), (False, True), (*OBJECTIVES, "makespan"))
+    for seed, (shop, missing, constrained, objective) in enumerate(cases):
+        instance = sample_instance(
+            shop,
+            *_SIZES[seed % len(_SIZES)],
+            seed,
+            missing=missing,
+            releases=seed % 7 in (3, 5),
+            breaks=constrained and seed % 5 != 0,
+            transport=constrained and seed % 5 != 1,
+        )
+        yield Problem(instance, objective)
 
 
 def sample_instance(
