@@ -11,17 +11,14 @@ from evo.runs.registry import find
 from evo.testing import check_part, sample_problems
 
 PROBLEMS = list(sample_problems())
-# Small budgets, for each part that has a parameter of that name.
-BUDGETS = {"moves": 60, "population": 6, "samples": 3, "ants": 2}
+# Small budgets, for each part or inner part that has a parameter of that name.
+EFFORTS = {"moves": 60, "population": 6, "samples": 3, "ants": 2, "passes": 5, "patience": 3}
+HOLDERS = ("", "improver.", "first.", "second.", "improver.first.", "improver.second.")
+BUDGETS = {holder + key: value for holder in HOLDERS for key, value in EFFORTS.items()}
 
 
 def declared(kind, name):
     return {each.name: each for each in parameters_of(find(kind, name, None))}
-
-
-def budgets(kind, name):
-    own = {key: value for key, value in BUDGETS.items() if key in declared(kind, name)}
-    return own | {"improver.moves": BUDGETS["moves"]}
 
 
 def suited(kind, name, settings):
@@ -46,12 +43,12 @@ CHOICES = [
 
 @pytest.mark.parametrize(("kind", "name"), PARTS)
 def test_a_part_keeps_the_promises_of_its_kind(kind, name):
-    check_part(name, kind, settings=budgets(kind, name), problems=PROBLEMS)
+    check_part(name, kind, settings=BUDGETS, problems=PROBLEMS)
 
 
 @pytest.mark.parametrize(("kind", "name", "key", "choice"), CHOICES)
 def test_so_does_each_of_its_choices(kind, name, key, choice):
-    check_part(name, kind, settings=budgets(kind, name) | {key: choice}, problems=PROBLEMS[::5])
+    check_part(name, kind, settings=BUDGETS | {key: choice}, problems=PROBLEMS[::5])
 
 
 @pytest.mark.parametrize("algorithm", ["genetic", "differential", "ant-colony"])
@@ -59,7 +56,7 @@ def test_so_does_each_of_its_choices(kind, name, key, choice):
     ("kind", "name"), [part for part in PARTS if part[0] in ("constructor", "improver")]
 )
 def test_any_constructor_seeds_and_any_improver_hybridises(algorithm, kind, name):
-    settings = budgets("algorithm", algorithm) | {kind: name}
+    settings = BUDGETS | {kind: name}
     problems = suited(kind, name, settings)
     check_part(
         algorithm, "algorithm", settings=settings, problems=problems[:: len(problems) // 4 + 1]

@@ -1,0 +1,1 @@
+"""One module for each paper, which prints its figures beside ours."""
