@@ -21,6 +21,8 @@ from evo.shop.problem import Problem
 
 # About this many steps of an inner loop fill 10 ms.
 _STEPS_PER_CALL = 4_000_000
+# Under a sum, reinsertion beats interchanges in open shops, but its price grows with its table.
+_CHEAP_CELLS = 50 * 50 * 50
 
 
 class LocalSearch(Improver):
@@ -46,7 +48,10 @@ class LocalSearch(Improver):
             return self.neighbourhood
         if problem.shop.permutation:
             return "h-reinsertion"
-        return "crit-api" if problem.shop.is_makespan else "api"
+        if problem.shop.is_makespan:
+            return "crit-api"
+        is_cheap = insertion_cells(problem.shop) <= _CHEAP_CELLS
+        return "h-reinsertion" if is_cheap and not problem.shop.routed else "api"
 
     def _reinserts_operations(self, problem: Problem) -> bool:
         return self._kind(problem) == "h-reinsertion" and not problem.shop.permutation

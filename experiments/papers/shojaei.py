@@ -1,8 +1,18 @@
 """Table I of Shojaei et al.: GA and DE from pure random (PRP) and semi-guided (SGP) populations."""
 
+import pandas
+
 from experiments.papers.common import command_line, percent_over, print_table, run_campaign, size_of
 
 ALGORITHMS = ("de-prp", "de-sgp", "ga-prp", "ga-sgp")
+SHORT_SEARCH = {
+    "stop": {"generations": 10},
+    "algorithms": {
+        f"{method}-{start}": {"preset": f"shojaei-{method}", "constructor": constructor}
+        for method in ("de", "ga")
+        for start, constructor in (("prp", "none"), ("sgp", "semi-guided"))
+    },
+}
 TABLE_1 = {
     "30x5": (0.71, 0.01, 0.70, 0.01),
     "30x10": (0.96, 0.02, 0.98, 0.02),
@@ -12,12 +22,10 @@ TABLE_1 = {
 }
 
 
-def main() -> None:
-    quick = command_line(__doc__).parse_args().quick
-    runs = run_campaign("shojaei", {"instances": ["shojaei-30x5-1"], "seeds": 1} if quick else {})
+def print_rpd(title: str, runs: pandas.DataFrame) -> None:
     # Equation 6: the percentage over the best value that any run found for the instance.
-    runs["rpd"] = percent_over(runs.value, runs.groupby("instance").value.transform("min"))
-    means = runs.groupby([size_of(runs.instance), runs.algorithm]).rpd.mean().unstack()
+    rpd = percent_over(runs.value, runs.groupby("instance").value.transform("min"))
+    means = rpd.groupby([size_of(runs.instance), runs.algorithm]).mean().unstack()
     means.loc["Average"] = means.mean()
 
     def cells(size: str) -> list[str]:
@@ -27,7 +35,14 @@ def main() -> None:
     rows = [[size, *cells(size)] for size in TABLE_1 if size in means.index]
     evaluations = runs.groupby("algorithm").evaluations.mean()
     rows.append(["Our evaluations a run", *(f"{evaluations[each]:,.0f}" for each in ALGORITHMS)])
-    print_table("Table I, RPD: theirs as printed / ours", ["Size", *ALGORITHMS], rows)
+    print_table(f"{title}. RPD: theirs as printed / ours", ["Size", *ALGORITHMS], rows)
+
+
+def main() -> None:
+    quick = command_line(__doc__).parse_args().quick
+    changes = {"instances": ["shojaei-30x5-1"], "seeds": 1} if quick else {}
+    print_rpd("After 1% of their time", run_campaign("shojaei", changes))
+    print_rpd("After 10 generations", run_campaign("shojaei", changes | SHORT_SEARCH))
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ def test_each_cooling_scheme_falls_in_its_own_way(cooling, steady):
 def test_annealing_visits_schedules_by_boltzmanns_law():
     # The two orders differ by 2, which is also the mean time and so the temperature.
     problem = from_times([[1], [3]], "total-completion")
-    annealing = Annealing(moves=30, start_temperature=1.0, end_temperature=1.0)
+    annealing = Annealing(neighbourhood="api", moves=30, start_temperature=1.0, end_temperature=1.0)
     search, start = search_on(problem), np.array([0, 1])
     lasts = [problem.cost(annealing.walk(start, search, 0, 1)[1]) for _ in range(1000)]
     assert lasts.count(7) / 1000 == pytest.approx(1 / (1 + np.e), abs=0.04)
@@ -45,7 +45,7 @@ def test_annealing_visits_schedules_by_boltzmanns_law():
 def test_tabu_search_leaves_an_optimum_and_does_not_step_back():
     problem = from_times([[1], [3]], "total-completion")
     for seed in range(10):
-        tabu = Tabu(moves=100, length=1000, sample=1)
+        tabu = Tabu(neighbourhood="api", moves=100, length=1000, sample=1)
         best, last = tabu.walk(np.array([0, 1]), search_on(problem, seed), 0, 1)
         assert (best.tolist(), last.tolist()) == ([0, 1], [3, 0])
 
