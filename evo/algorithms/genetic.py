@@ -26,6 +26,9 @@ class Genetic(PopulationAlgorithm):
     offspring: int | None = parameter(
         None, "Children in a generation; the population's size if unset.", low=1, high=1_000_000
     )
+    newcomers: int = parameter(
+        0, "Members constructed afresh in each generation, beside the children.", low=0, high=1000
+    )
     selection: Selection = parameter("tournament", "Chooses the parents.")
     crossover: Crossover = parameter(_natural_crossover, "Recombines two parents.")
     crossover_rate: float = parameter(0.9, "The chance that a pair is crossed.", low=0, high=1)
@@ -46,6 +49,10 @@ class Genetic(PopulationAlgorithm):
         if self.restart_after is not None and state["stalled"] >= self.restart_after:
             return self._restart(state, search)
         children, child_costs = self._breed(state, search)
+        if self.newcomers and not search.should_stop():
+            fresh, fresh_costs = self.fresh_members(self.newcomers, search)
+            children = np.concatenate((children, fresh))
+            child_costs = np.concatenate((child_costs, fresh_costs))
         genomes = np.concatenate((state["genomes"], children))
         costs = np.concatenate((state["costs"], child_costs))
         if self.distinct:
@@ -98,7 +105,7 @@ class Genetic(PopulationAlgorithm):
 
     def _restart(self, state: State, search: Search) -> State:
         elite = [state["costs"].argmin()]
-        genomes, costs = self.newcomers(self.population - 1, search)
+        genomes, costs = self.fresh_members(self.population - 1, search)
         return {
             "genomes": np.concatenate((state["genomes"][elite], genomes)),
             "costs": np.concatenate((state["costs"][elite], costs)),

@@ -39,10 +39,10 @@ class PopulationAlgorithm(Algorithm):
             )
 
     def start(self, search: Search) -> State:
-        genomes, costs = self.newcomers(self.population, search)
+        genomes, costs = self.fresh_members(self.population, search)
         return {"genomes": genomes, "costs": costs}
 
-    def newcomers(self, count: int, search: Search) -> tuple[Genomes, Times]:
+    def fresh_members(self, count: int, search: Search) -> tuple[Genomes, Times]:
         genomes = np.array(self.encoding.random(count, search))
         if self.constructor is not None:
             seeds = islice(self.constructor.construct(search), round(count * self.seeded_share))

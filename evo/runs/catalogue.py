@@ -10,6 +10,7 @@ BUILT_IN = {
     },
     "encoding": {
         "permutation": "encodings.orders:OperationPermutation",
+        "positions": "encodings.positions:Positions",
         "job-sequence": "encodings.orders:JobSequence",
         "random-keys": "encodings.orders:RandomKeys",
         "rank-matrix": "encodings.rank_matrix:RankMatrix",
@@ -25,10 +26,17 @@ BUILT_IN = {
         "beam-insert": "constructors.beam_insert:BeamInsert",
         "beam-append": "constructors.beam_append:BeamAppend",
         "semi-guided": "constructors.semi_guided:SemiGuided",
+        "noisy-priorities": "constructors.priorities:NoisyPriorities",
         "neh": "constructors.neh:Neh",
+        "flow-beam": "constructors.flow_beam:FlowBeam",
     },
     "improver": {
+        "propagation": "improvers.propagation:Propagation",
         "descent": "improvers.descent:Descent",
+        "block-tabu": "improvers.block_tabu:BlockTabu",
+        "chain": "improvers.chain:Chain",
+        "priority-search": "improvers.priority_search:PrioritySearch",
+        "iterated-greedy": "improvers.iterated_greedy:IteratedGreedy",
         "annealing": "improvers.annealing:Annealing",
         "tabu": "improvers.tabu:Tabu",
         "two-phase": "improvers.two_phase:TwoPhase",
@@ -41,6 +49,7 @@ BUILT_IN = {
     "crossover": {
         "order": "operators.crossover:OrderCrossover",
         "linear-order": "operators.crossover:LinearOrderCrossover",
+        "common-order": "operators.common_order:CommonOrder",
         "two-point": "operators.crossover:TwoPointCrossover",
         "uniform": "operators.crossover:UniformCrossover",
         "rank": "operators.ranks:RankCrossover",

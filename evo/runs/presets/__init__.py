@@ -1,14 +1,17 @@
-"""Presets are config files that ship with the package. `auto` chooses among those in `auto/`."""
+"""Presets are config files that ship with the package. `auto` adds layers from `auto/`."""
 
 import tomllib
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 
 from evo.errors import unknown
 from evo.runs.settings import Settings, flatten, overlay
+from evo.shop.builders.dense import is_dense
+from evo.shop.flow_table import is_regular_flow
 from evo.shop.problem import Problem
 
 _FOLDER = Path(__file__).parent
+_LARGE_SHOP = 700
 
 
 @cache
@@ -21,8 +24,8 @@ def descriptions() -> dict[str, str]:
 def preset_settings(name: str, problem: Problem) -> Settings:
     if name not in descriptions():
         raise unknown("preset", name, descriptions())
-    settings = _read(name)
-    return overlay(settings, _read(f"auto/{_family(problem)}")) if name == "auto" else settings
+    layers = _layers(problem) if name == "auto" else []
+    return reduce(overlay, (_read(f"auto/{layer}") for layer in layers), _read(name))
 
 
 @cache
@@ -30,5 +33,19 @@ def _read(name: str) -> Settings:
     return flatten(tomllib.loads((_FOLDER / f"{name}.toml").read_text("utf-8")))
 
 
-def _family(problem: Problem) -> str:
-    return "general"
+def _layers(problem: Problem) -> list[str]:
+    """The files that `auto` lays over its own, for this shop and objective."""
+    shop, kind = problem.shop, problem.instance.shop
+    plain_makespan = shop.is_makespan and problem.is_plain
+    if kind in ("flow", "permutation-flow"):
+        has_beam = is_regular_flow(shop) and not shop.is_makespan and not shop.due.any()
+        layers = ["flow", "beam"] if has_beam else ["flow"]
+        if kind == "flow":
+            layers += ["passing", "propagated-passing"] if plain_makespan else ["passing"]
+        return layers
+    if plain_makespan:
+        return [f"{kind}-makespan"]
+    if not problem.is_plain:
+        return ["priorities", "patient"]
+    is_large = problem.operations >= _LARGE_SHOP and is_dense(shop)
+    return ["priorities", "prompt"] if is_large else ["priorities"]

@@ -35,10 +35,10 @@ class Floor(NamedTuple):
 
 
 def is_dense(shop: Shop) -> bool:
-    """Whether the fast path applies, and its table of jobs by machines is mostly used."""
-    cells = len(shop.release) * len(shop.period)
+    """Whether the fast path applies and pays: many waiting jobs make its scans slow."""
+    jobs, machines = len(shop.release), len(shop.period)
     constrained = shop.routed or shop.has_breaks or shop.has_transport or shop.release.any()
-    return not constrained and cells <= 16 * len(shop.job)
+    return not constrained and jobs < 3 * machines and jobs * machines <= 16 * len(shop.job)
 
 
 def new_floor(shop: Shop) -> Floor:

@@ -1,0 +1,31 @@
+"""`auto` against CP-SAT's proven optima, on every kind of shop and objective."""
+
+import pytest
+
+import evo
+from evo.shop.instance import SHOP_KINDS
+from evo.shop.objectives import OBJECTIVES
+from evo.testing import sample_instance
+from experiments.comparison.peer import solve_with_cp_sat
+
+FEATURES = [{}, {"releases": True, "missing": True}, {"breaks": True, "transport": True}]
+
+
+@pytest.mark.parametrize("features", FEATURES, ids=lambda each: "+".join(each) or "plain")
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("shop", SHOP_KINDS)
+def test_auto_finds_the_optimum_of_a_small_shop(shop, objective, features):
+    instance = sample_instance(shop, 4, 3, len(objective), **features)
+    optimum = solve_with_cp_sat(instance, objective, 60, workers=1, horizon=1000)
+    assert optimum.proven
+    result = evo.solve(
+        instance, objective=objective, target=optimum.value, generations=500, seed=1, tracking=False
+    )
+    assert result.lower_bound <= optimum.value == result.value
+
+
+@pytest.mark.parametrize("name", ["tai-os-4x4-1", "tai-os-5x5-1", "job-6x6-3"])
+def test_auto_proves_an_optimum_above_the_first_bound(name):
+    result = evo.solve(name, generations=50, seed=1, tracking=False)
+    assert (result.status, result.stopped_by) == ("optimal", "optimal")
+    assert result.value == solve_with_cp_sat(evo.read(name), "makespan", 60, workers=1).value
