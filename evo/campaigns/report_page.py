@@ -126,7 +126,7 @@ def _sweep_sections(folder: Path, manifest: Manifest) -> list[Section]:
     return [
         Section(
             "Parameter importance",
-            "Each setting's share in what tells good trials from poor ones, by Optuna's estimate."
+            "Each setting's share in the variance of the trials' scores, by Optuna's fANOVA."
             if importances
             else "There is too little data: too few trials have ended, or all scored alike.",
             pictures=[comparisons.shares(importances)] if importances else [],

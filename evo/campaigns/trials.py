@@ -92,7 +92,8 @@ class TrialLog:
                 )
                 for trial in scored
             )
-            return optuna.importance.get_param_importances(study)
+            evaluator = optuna.importance.FanovaImportanceEvaluator(seed=0)
+            return optuna.importance.get_param_importances(study, evaluator=evaluator)
 
     def _append(self, **content: Any) -> None:
         append_line(self.folder / TRIALS, {"format": FORMAT, "study": self.study, **content})

@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from evo.cluster.janitor import hire_janitor
 from evo.errors import EvoError, InputError
 
 _CONNECT_SECONDS = 4
@@ -74,6 +75,10 @@ def _embedded() -> Iterator[None]:
                     _init(address="local", include_dashboard=False, _temp_dir=str(home))
                 finally:
                     ray_constants.ENABLE_RAY_CLUSTER = allowed
+            node = sys.modules["ray"]._private.worker._global_node
+            started = (info.process for infos in node.all_processes.values() for info in infos)
+            clear_up = hire_janitor(started, home)
+            node.kill_all_processes = lambda **_: clear_up()
             yield
 
 

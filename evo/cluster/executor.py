@@ -46,6 +46,8 @@ class Executor(Protocol):
 def attempt(task: Task, context: Any, halted: Callable[[], bool]) -> tuple[Any, str | None]:
     try:
         return task.work(context, halted, task.argument), None
+    except PartFailure as failure:
+        return None, str(failure)
     except Exception:
         return None, traceback.format_exc()
 

@@ -84,6 +84,16 @@ class RayExecutor:
         ):
             self.collect()
 
+    def change_context(self, make_context: Callable[[], Any]) -> None:
+        """Reuse the workers, which saves starting new ones. Whatever still runs is discarded."""
+        while self._count("running"):
+            self.halt()
+        self._recipe = self._ray.cloudpickle.dumps(make_context)
+        for slot in self._slots:
+            if slot.stage == "idle":
+                self._prepare(slot)
+        self.wait_until_ready()
+
     def submit(self, task: Task) -> None:
         self._waiting.append((task, 0))
         self._dispatch()
@@ -133,11 +143,15 @@ class RayExecutor:
         self._slots.append(slot)
         self._calls[slot.actor.version.remote()] = slot
 
+    def _prepare(self, slot: _Slot) -> None:
+        slot.stage = "preparing"
+        self._calls[slot.actor.prepare.remote(self._recipe)] = slot
+
     def _dispatch(self) -> None:
         for slot in self._slots:
             if self._waiting and slot.stage == "idle":
                 slot.stage, (slot.task, slot.deaths) = "running", self._waiting.popleft()
-                self._calls[slot.actor.run.remote(slot.task)] = slot
+                self._calls[slot.actor.run.remote(self._ray.cloudpickle.dumps(slot.task))] = slot
 
     def _receive(self) -> list[Outcome]:
         calls = list(self._calls)
@@ -162,8 +176,7 @@ class RayExecutor:
                     f"a node has evoshop {answer} and the driver {version('evoshop')}; "
                     "install the same version on every node"
                 )
-            slot.stage = "preparing"
-            self._calls[slot.actor.prepare.remote(self._recipe)] = slot
+            self._prepare(slot)
             return None
         task, slot.task, slot.stage = slot.task, None, "idle"
         if task is not None:

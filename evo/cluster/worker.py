@@ -22,17 +22,23 @@ class Worker:
         return version("evoshop")
 
     def prepare(self, recipe: bytes) -> tuple[None, str | None]:
-        """Unpickled here, so that a missing import comes back as a failure with its traceback."""
-        self._context, failure = attempt(Task(_follow, recipe), None, bool)
+        self._halt.clear()
+        self._context, failure = attempt(Task(_make_context, recipe), None, bool)
         return None, failure
 
-    def run(self, task: Task) -> tuple[Any, str | None]:
-        return attempt(task, self._context, self._halt.is_set)
+    def run(self, task: bytes) -> tuple[Any, str | None]:
+        return attempt(Task(_do_task, task), self._context, self._halt.is_set)
 
     def halt(self) -> None:
         self._halt.set()
 
 
-def _follow(_: None, halted: Callable[[], bool], recipe: bytes) -> Any:
-    # The bytes come from the driver of this run, never from a file.
+# These bytes come from the driver of this run, never from a file. They are unpickled here and
+# not by Ray, so that a missing import comes back as a failure with its traceback.
+def _make_context(_: None, halted: Callable[[], bool], recipe: bytes) -> Any:
     return pickle.loads(recipe)()
+
+
+def _do_task(context: Any, halted: Callable[[], bool], pickled: bytes) -> Any:
+    task: Task = pickle.loads(pickled)
+    return task.work(context, halted, task.argument)

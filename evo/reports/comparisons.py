@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import NullFormatter
 
 from evo.kernels.arrays import Floats
 from evo.reports.style import chart, label
@@ -22,7 +23,8 @@ def convergence_bands(moments: Floats, deviations: Mapping[str, Floats]) -> byte
             low, middle, high = np.ma.masked_invalid(quartiles)
             axes.fill_between(moments, low, high, color=colour, alpha=0.18, linewidth=0)
             axes.plot(moments, middle, color=colour, linewidth=2)
-        axes.set(xscale="log", xlabel="seconds of search", ylabel="deviation, %")
+        axes.set(ylabel="deviation, %")
+        log_seconds(axes)
         _finish(axes, deviations)
     return picture.getvalue()
 
@@ -37,9 +39,8 @@ def time_to_target(seconds: Mapping[str, Sequence[float]], longest: float, title
             axes.step(
                 [start, *reached, longest], [*percent, percent[-1]], where="post", color=colour
             )
-        axes.set(
-            xscale="log", ylim=(-3, 103), title=title, xlabel="seconds of search", ylabel="runs, %"
-        )
+        axes.set(ylim=(-3, 103), title=title, ylabel="runs, %")
+        log_seconds(axes)
         _finish(axes, seconds)
     return picture.getvalue()
 
@@ -66,6 +67,13 @@ def trial_history(trials: Sequence[tuple[int, float, bool]]) -> bytes:
         axes.set(xlabel="trial", ylabel="score, %")
         _finish(axes, ("complete", "pruned", "best so far", "defaults"))
     return picture.getvalue()
+
+
+def log_seconds(axes: Axes) -> None:
+    axes.set(xscale="log", xlabel="seconds of search")
+    # The usual labels are formulas, which these charts do not parse.
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _finish(axes: Axes, names: Iterable[str]) -> None:

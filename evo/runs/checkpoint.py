@@ -53,7 +53,7 @@ class CheckpointWriter:
             "presets": plan.presets,
             "options": plan.option_settings,
             "algorithms": plan.algorithm_settings,
-            "plugin_folder": str(plan.plugin_folder),
+            "plugin_folder": str(plan.plugin_folder) if plan.plugin_digests else ".",
             "plugin_digests": plan.plugin_digests,
             "tracking": tracking,
         }

@@ -78,7 +78,7 @@ def _load(reference: str, folder: Path | None) -> Any:
     path = None if folder is None else _file_of(source, folder)
     try:
         if path is not None:
-            target = _import_file(path.resolve(), hashlib.sha256(path.read_bytes()).hexdigest())
+            target = _import_file(path.resolve(), _digest_of(path.resolve()))
         elif source.endswith(".py") or not _is_importable(source):
             raise InputError(
                 f"cannot find {source!r} for the part {reference!r}; "
@@ -104,6 +104,10 @@ def _is_importable(module: str) -> bool:
         return module in sys.modules or importlib.util.find_spec(module) is not None
     except (ImportError, ValueError):
         return False
+
+
+def _digest_of(path: Path) -> str:
+    return hashlib.sha256(bytes(path) + path.read_bytes()).hexdigest()
 
 
 @cache

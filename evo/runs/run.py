@@ -5,7 +5,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -95,7 +95,11 @@ class Run:
                 raise Interrupted(result)
             self._draw(result)
             self._tracker.end(RUN_KEY, "FINISHED")
-            return result
+        # A store that was slow, or lost the experiment, gives the run its id only now.
+        if (run_id := self._tracker.run_id(RUN_KEY)) != result.mlflow_run_id:
+            result = replace(result, mlflow_run_id=run_id)
+            write_text(self.folder / RESULT, result.to_json())
+        return result
 
     @contextmanager
     def _executor(self) -> Iterator[Executor]:

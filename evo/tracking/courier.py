@@ -58,8 +58,7 @@ class Courier:
             self.receipt = Receipt(without_password(uri))
         database = sqlite_file(uri)
         # Creating a database takes seconds, and other processes may be ahead in the queue for it.
-        is_new = database and (not database.exists() or not database.stat().st_size)
-        self.opening_seconds = 60.0 if is_new else 8.0
+        self.is_new_store = bool(database and not (database.exists() and database.stat().st_size))
         # A delivery that was cut off may have made runs that the receipt does not list.
         self._may_repeat = True
 

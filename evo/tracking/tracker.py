@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 Status = Literal["FINISHED", "KILLED", "FAILED"]
 
 _DELIVERY_SECONDS = 4.0
+_OPENING_SECONDS, _CREATING_SECONDS = 8.0, 60.0
 _PATIENCE_SECONDS = 10.0
 _HURRIED_SECONDS = 0.6
 
@@ -79,7 +80,8 @@ class Tracker:
         self._courier = courier_for(self._folder)
         threading.Thread(target=self._keep_delivering, args=(self._courier,), daemon=True).start()
         with self._attempts:
-            self._attempts.wait_for(lambda: self._attempted, self._courier.opening_seconds)
+            seconds = _CREATING_SECONDS if self._courier.is_new_store else _OPENING_SECONDS
+            self._attempts.wait_for(lambda: self._attempted, seconds)
 
     def run_id(self, key: str) -> str | None:
         return self._courier.receipt.run_ids.get(key) if self._courier else None
@@ -185,7 +187,8 @@ def sync(folder: Path, uri: str | None = None) -> journal.Receipt:
 
 
 def _first_line(error: Exception) -> str:
-    return (str(error).strip() or type(error).__name__).splitlines()[0][:200]
+    text = journal.without_password(str(error).strip()) or type(error).__name__
+    return text.splitlines()[0][:200]
 
 
 def _stamp(seconds: float | None = None) -> int:

@@ -1,0 +1,44 @@
+"""Runs the `evo` command as a process of its own, and watches its folder."""
+
+import json
+import shlex
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+
+from experiments.faults.nodes import family_of, kill
+
+EVO = [sys.executable, "-m", "evo"]
+
+
+def run_evo(arguments, **options):
+    command = [*EVO, *shlex.split(arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=600, **options)
+
+
+@contextmanager
+def started_evo(arguments, **options):
+    command, pipe = [*EVO, *shlex.split(arguments)], subprocess.PIPE
+    with subprocess.Popen(
+        command, stdout=pipe, stderr=pipe, text=True, start_new_session=True, **options
+    ) as process:
+        try:
+            yield process
+        finally:
+            if process.poll() is None:
+                kill(family_of(process.pid))
+
+
+def saved_generation(folder):
+    """How far the slowest island is in a run's checkpoint; below 0 before the search."""
+    with suppress(OSError), np.load(Path(folder) / "checkpoint.npz") as arrays:
+        islands = json.loads(arrays["header"].tobytes())["voyage"]["islands"]
+        return min(island["generation"] for island in islands)
+    return -2
+
+
+def schedule_in(folder):
+    return json.loads((Path(folder) / "result.json").read_text())["operations"]

@@ -1,0 +1,128 @@
+"""The framework's own costs, as ratios within one run: python -m experiments.speed [PART...]"""
+
+import os
+import random
+import signal
+import sys
+import tempfile
+import time
+from contextlib import chdir
+from functools import partial
+from statistics import median
+
+import psutil
+from deap import algorithms, base, creator, tools
+
+import evo
+from evo.cluster.archipelago import Archipelago, Voyage
+from evo.cluster.connection import connected
+from evo.cluster.ray_executor import ray_executor
+from evo.cluster.warm_up import warm_up
+from evo.runs.plan import make_plan
+from evo.shop.problem import Problem
+from experiments.faults.commands import saved_generation, started_evo
+from experiments.faults.nodes import alive, family_of, wait_for
+from experiments.tables import print_table
+
+SHOP, POPULATION = "tai-os-20x20-1", 200
+
+
+def rate(seconds=3, settings=(), **options):
+    options = {"algorithm": "ga", "tracking": False, "seed": 1} | options
+    settings = {"population": POPULATION, **dict(settings)}
+    result = evo.solve(SHOP, time_limit=seconds, settings=settings, **options)
+    return result.evaluations / result.search_seconds
+
+
+def textbook_rate():
+    """DEAP's eaSimple, with the operators and rates of `ga` and a decoder in Python."""
+    shop = Problem(evo.read(SHOP)).shop
+    operations = list(
+        zip(shop.job.tolist(), shop.machine.tolist(), shop.length.tolist(), strict=True)
+    )
+
+    def makespan(order):
+        job_ready, machine_ready = [0] * len(shop.release), [0] * len(shop.period)
+        for job, machine, length in map(operations.__getitem__, order):
+            job_ready[job] = machine_ready[machine] = (
+                max(job_ready[job], machine_ready[machine]) + length
+            )
+        return (max(job_ready),)
+
+    size, toolbox = len(operations), base.Toolbox()
+    creator.create("Cost", base.Fitness, weights=(-1.0,))
+    creator.create("Order", list, fitness=creator.Cost)
+    toolbox.register("evaluate", makespan)
+    toolbox.register("mate", tools.cxOrdered)
+    toolbox.register("mutate", tools.mutShuffleIndexes, indpb=1 / size)
+    toolbox.register("select", tools.selTournament, tournsize=3)
+    members = [creator.Order(random.sample(range(size), size)) for _ in range(POPULATION)]
+    started = time.perf_counter()
+    _, log = algorithms.eaSimple(members, toolbox, 0.9, 0.2, 60, verbose=False)
+    return sum(log.select("nevals")) / (time.perf_counter() - started)
+
+
+def deap():
+    ours, theirs = rate(), textbook_rate()
+    print(f"ga {ours:,.0f} evaluations/s, eaSimple {theirs:,.0f}: {ours / theirs:.0f} times")
+
+
+def islands():
+    with connected():
+        ratios = [rate(islands=2) / rate(executor="ray") for _ in range(3)]
+        local = rate(islands=2) / rate()
+    print(
+        f"two Ray islands over one: {median(ratios):.2f} of {ratios}; "
+        f"over one in-process: {local:.2f}"
+    )
+
+
+def overheads():
+    """Runs alternate, and the median of the ratios is taken, since the machine's speed drifts."""
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        rounds = [(rate(5, tracking=True), rate(5), rate(5, output=f"run{n}")) for n in range(5)]
+    for name, side in (("tracking", 0), ("checkpoints", 2)):
+        losses = sorted(round(100 * (1 - each[side] / each[1]), 1) for each in rounds)
+        print(f"{name}: {median(losses)}% of throughput, the median of {losses}")
+
+
+def driver():
+    """The driver's processor time, with epochs of one generation so that it is all there is."""
+    rows = []
+    with ray_executor(dict, 2, None, 60) as executor:
+        executor.wait_until_ready()
+        for count in (8, 64, 256):
+            epochs = 4096 // count
+            settings = {
+                "preset": "ga",
+                "islands": count,
+                "migration.interval": 1,
+                "stop.generations": epochs,
+            }
+            mission = make_plan(evo.read(SHOP), settings).mission
+            executor.change_context(partial(warm_up, mission))
+            started = time.process_time()
+            Archipelago(mission, Voyage.begin(mission), executor).run()
+            rows.append([count, 1000 * (time.process_time() - started) / (count * epochs)])
+    print_table(["islands", "driver ms for each island and epoch"], rows)
+
+
+def interrupt():
+    for number in (signal.SIGINT, signal.SIGTERM):
+        command = (
+            f"solve {SHOP} --objective total-completion --islands 2 --time-limit 99 --output run"
+        )
+        with tempfile.TemporaryDirectory() as folder, started_evo(command, cwd=folder) as process:
+            wait_for(lambda: saved_generation(f"{folder}/run") > 0)
+            family, started = family_of(process.pid), time.perf_counter()
+            os.killpg(process.pid, number)
+            process.communicate()
+            psutil.wait_procs(alive(family))
+            print(f"{number.name}: all processes gone after {time.perf_counter() - started:.2f} s")
+
+
+PARTS = {part.__name__: part for part in (deap, islands, overheads, driver, interrupt)}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or PARTS:
+        PARTS[name]()

@@ -1,0 +1,64 @@
+"""A cluster of two nodes on loopback, with token authentication."""
+
+import pytest
+
+import evo
+from experiments.faults.commands import run_evo, saved_generation, schedule_in, started_evo
+from experiments.faults.nodes import cluster, family_of, free_port, kill, wait_for, workers_among
+from tests.plugins import FRAGILE, MIRROR
+
+pytestmark = pytest.mark.xdist_group("attached")
+
+RUN = "solve tai-os-10x10-1 --algorithm ga --seed 4 --no-tracking --output run"
+
+
+@pytest.fixture(scope="module")
+def head():
+    """A head without CPUs; the tests add the nodes that work."""
+    with cluster() as started:
+        started.add_node(cpus=0)
+        yield started
+
+
+def test_a_cluster_without_cpus_is_refused(folder, head):
+    done = run_evo(f"{RUN} --address {head.address} --set resource_timeout=1", env=head.environment)
+    assert done.returncode == 1
+    assert "no CPU of the Ray cluster came free" in done.stderr
+
+
+def test_a_wrong_token_is_refused(folder, head):
+    environment = head.environment | {"RAY_AUTH_TOKEN": "wrong"}
+    done = run_evo(f"{RUN} --address {head.address}", env=environment)
+    assert done.returncode == 1
+    assert "RAY_AUTH_TOKEN" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_a_lost_node_changes_nothing_and_plug_ins_travel(folder, head):
+    nodes = [head.add_node(), head.add_node()]
+    (folder / "parts.py").write_text(MIRROR)
+    settings = {"mutation": "parts:mirror", "checkpoint_seconds": 0, "migration.interval": 20}
+    options = " ".join(f"--set {key}={value}" for key, value in settings.items())
+    environment = head.environment | {"RAY_ADDRESS": head.address}
+    with started_evo(f"{RUN} --islands 2 --generations 1500 {options}", env=environment) as driver:
+        wait_for(lambda: saved_generation("run") > 0 or driver.poll())
+        assert [len(workers_among(family_of(node.pid))) for node in nodes] == [1, 1]
+        kill(family_of(nodes[0].pid))
+        errors = driver.communicate()[1]
+    assert driver.returncode == 0, errors
+    assert "A worker was lost" in errors
+    options = {"algorithm": "ga", "seed": 4, "islands": 2, "executor": "local", "tracking": False}
+    expected = evo.solve("tai-os-10x10-1", generations=1500, settings=settings, **options)
+    assert schedule_in("run") == [operation._asdict() for operation in expected.operations]
+
+    (folder / "parts.py").write_text(FRAGILE)
+    done = run_evo(f"{RUN}2 --islands 3 --set improver=parts:Fragile", env=environment)
+    assert done.returncode == 1
+    assert done.stderr.count("RuntimeError: the spindle snapped") == 1
+
+
+def test_an_unreachable_address_is_refused():
+    with pytest.raises(evo.EvoError, match="cannot reach a Ray cluster"):
+        evo.solve(
+            "tai-os-4x4-1", algorithm="ga", address=f"127.0.0.1:{free_port()}", tracking=False
+        )

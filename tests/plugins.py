@@ -1,0 +1,19 @@
+"""Plug-ins as users write them, as text to put beside a config."""
+
+MIRROR = """
+def mirror(individual, span=3):
+    individual[:span] = individual[:span][::-1]
+    return (individual,)
+"""
+
+FRAGILE = """
+import evo
+
+class Fragile(evo.Improver):
+    after: int = evo.parameter(3, "The generation in which it raises.")
+
+    def improve(self, schedule, search):
+        if search.generation >= self.after:
+            raise RuntimeError("the spindle snapped")
+        return schedule
+"""
