@@ -6,6 +6,7 @@ import numpy as np
 
 from evo.kernels.arrays import NEVER, Flags, Indices, Times, copy
 from evo.kernels.jit import inline, routine
+from evo.kernels.widening import wide
 from evo.shop.arrays import Shop
 from evo.shop.beam import FATHER, STEP, Sons, consider, forget_sons, house_sons
 from evo.shop.bounds import job_totals, machine_loads
@@ -84,7 +85,7 @@ def branch(
             score = max(estimate, after, start + look_ahead * work_left[machine])
         else:
             score = estimate - job_cost(shop, job, before) + job_cost(shop, job, after)
-        consider(sons, score, found.priority[index], father, (np.int64(operation), start, 0))
+        consider(sons, score, found.priority[index], father, (wide(operation), start, 0))
         rivals -= 1
         _overwrite(found, index, rivals)
 

@@ -8,6 +8,7 @@ import numpy as np
 from evo.constructors.completion import best_first
 from evo.kernels.arrays import Array, Indices, copy
 from evo.kernels.jit import kernel
+from evo.kernels.widening import wide
 from evo.parts.part import Unsuitable, parameter, require_free_machine_orders, require_makespan
 from evo.parts.protocols import Constructor
 from evo.parts.search import Search
@@ -123,7 +124,7 @@ def _grow(
     by_rank: bool,
 ) -> None:
     for size in range(inserted, len(operations)):
-        new = np.int64(operations[size])
+        new = wide(operations[size])
         forget_sons(sons)
         for father in range(sons.size[0]):
             offer_insertions(shop, survey, orders[father, :size], new, by_rank, father, sons)

@@ -57,7 +57,7 @@ def _rank_minimal(variant: str, search: Search) -> Schedule:
     while (is_open := table >= 0).any() and not search.should_stop():
         _advance(shop, front, ranks[-1], ends)
         if variant == "random":
-            weights = search.rng.random(table.shape)
+            weights: Array = search.rng.random(table.shape)
         else:
             times = ends if variant.startswith("m") else shop.length
             weights = times[table] * (-1.0 if variant.endswith("max") else 1.0)

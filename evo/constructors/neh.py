@@ -6,6 +6,7 @@ import numpy as np
 
 from evo.kernels.arrays import NEVER, Array, Indices, Times, copy, fill
 from evo.kernels.jit import kernel
+from evo.kernels.widening import wide
 from evo.parts.part import require_shop
 from evo.parts.protocols import Constructor
 from evo.parts.search import Search
@@ -62,7 +63,7 @@ def _try_positions(
 ) -> None:
     """Write each position's cost. One that cannot beat an earlier position is cut short."""
     fill(front.machine_ready, 0)
-    cost_before = append_jobs(shop, front, jobs[:first], np.int64(0), np.int64(NEVER))
+    cost_before = append_jobs(shop, front, jobs[:first], wide(0), wide(NEVER))
     ready_before, best = front.machine_ready.copy(), costs.min()
     for position in range(first, stop):
         cost = append_jobs(shop, front, jobs[-1:], cost_before, best)
@@ -86,7 +87,7 @@ def _makespans(shop: Shop, front: Front, jobs: Indices) -> Times:
             tail = tails[machine] = max(tail, tails[machine]) + shop.length[operation]
         # Paths that begin at a later job's release do not pass through the heads.
         makespans[position] = max(makespans[position + 1], shop.release[job] + tail)
-    heads, zero, never = np.zeros_like(tails), np.int64(0), np.int64(NEVER)
+    heads, zero, never = np.zeros_like(tails), wide(0), wide(NEVER)
     for position, job in enumerate(jobs):
         copy(heads, front.machine_ready)
         append_jobs(shop, front, jobs[-1:], zero, never)

@@ -3,13 +3,12 @@
 import math
 from typing import Literal
 
-import numpy as np
-
 from evo.improvers.neighbourhoods import NEIGHBOURHOODS, NONE, Neighbourhood, Reinsertion, propose
 from evo.improvers.tour import BEST, CURRENT, Tour, accept, evaluate, reject
 from evo.kernels.arrays import Floats
 from evo.kernels.jit import kernel
 from evo.kernels.random import Stream, uniform
+from evo.kernels.widening import flag
 from evo.parts.part import Unsuitable, parameter
 from evo.parts.protocols import Improver
 from evo.parts.search import Search
@@ -96,7 +95,7 @@ def _metropolis(
         if number == NONE:
             continue
         evaluations += 1
-        rise = evaluate(shop, tour, first, last, np.bool_(False)) - tour.costs[CURRENT]  # type: ignore[arg-type]
+        rise = evaluate(shop, tour, first, last, flag(False)) - tour.costs[CURRENT]
         if rise <= 0 or uniform(stream) < math.exp(-rise / temperature):
             accept(shop, tour, first, last)
             if tour.costs[BEST] <= goal:

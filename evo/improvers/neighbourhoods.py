@@ -2,12 +2,11 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from evo.improvers.tour import Tour
 from evo.kernels.arrays import Indices, Times, move, swap
 from evo.kernels.jit import inline, routine
 from evo.kernels.random import Stream, below, two_below
+from evo.kernels.widening import wide
 from evo.shop.arrays import Shop
 from evo.shop.beam import Sons, forget_sons
 from evo.shop.builders.rules import travel
@@ -152,9 +151,9 @@ def _reinsert(
             skip -= shop.job[order[position]] == job
         size, left = size - 1, left - 1
         move(order, position, size)
-    number, sons = np.int64(order[size]), reinsertion.sons
+    number, sons = wide(order[size]), reinsertion.sons
     for kept in range(size, len(order)):
-        new = np.int64(order[kept])
+        new = wide(order[kept])
         forget_sons(sons)
         offer_insertions(shop, reinsertion.survey, order[:kept], new, False, 0, sons)
         insert(shop, order[: kept + 1], new, sons.rows[0], hood.followers)

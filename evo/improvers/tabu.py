@@ -8,6 +8,7 @@ from evo.improvers.tour import BEST, Tour, accept, evaluate, reject, start_tour
 from evo.kernels.arrays import NEVER, Times, move
 from evo.kernels.jit import inline, kernel
 from evo.kernels.random import Stream
+from evo.kernels.widening import flag
 from evo.parts.part import parameter
 from evo.parts.protocols import Walker
 from evo.parts.search import Search
@@ -69,7 +70,7 @@ def _search(
         step[DRAWN] += 1
         if number != NONE:
             evaluations += 1
-            cost = evaluate(shop, tour, first, last, np.bool_(False))  # type: ignore[arg-type]
+            cost = evaluate(shop, tour, first, last, flag(False))
             reject(tour, first, last)
             if cost < tour.costs[BEST] or not _is_listed(tabu, number):
                 step[ALLOWED] += 1

@@ -6,6 +6,7 @@ import numpy as np
 
 from evo.kernels.arrays import Indices, Times, copy
 from evo.kernels.jit import inline, kernel, routine
+from evo.kernels.widening import flag
 from evo.shop.arrays import Shop
 from evo.shop.builders.append import Front, copy_front, extend, new_front
 from evo.shop.builders.rules import cost_of
@@ -74,7 +75,7 @@ def evaluate(shop: Shop, tour: Tour, first: int, last: int, keep: bool) -> int:
 @inline
 def accept(shop: Shop, tour: Tour, first: int, last: int) -> None:
     copy(tour.trial[first : last + 1], tour.order[first:])
-    tour.costs[CURRENT] = evaluate(shop, tour, first, last, np.bool_(True))  # type: ignore[arg-type]
+    tour.costs[CURRENT] = evaluate(shop, tour, first, last, flag(True))
     if tour.costs[CURRENT] < tour.costs[BEST]:
         tour.costs[BEST] = tour.costs[CURRENT]
         copy(tour.starts, tour.best_starts)

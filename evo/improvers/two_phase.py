@@ -7,6 +7,7 @@ import numpy as np
 
 from evo.kernels.arrays import NEVER, Indices, Times, copy, fill, move, swap
 from evo.kernels.jit import inline, kernel
+from evo.kernels.widening import wide
 from evo.parts.part import parameter, require_shop
 from evo.parts.protocols import Improver
 from evo.parts.search import Search
@@ -92,14 +93,14 @@ def _try_insertions(
     shop: Shop, front: Front, jobs: Indices, scan: Times, moves: int, most: int
 ) -> int:
     """Phase 1: move the job at a source position forward to a target. Returns the trials made."""
-    ready_before, cost_before = np.empty_like(front.machine_ready), np.int64(0)
+    ready_before, cost_before = np.empty_like(front.machine_ready), wide(0)
     for trials in range(most):
         if scan[FAILURES] == moves:
             return trials
         target, source = scan[TARGET], scan[SOURCE]
         if trials == 0 or source == target + 1:
             fill(front.machine_ready, 0)
-            cost_before = append_jobs(shop, front, jobs[:target], np.int64(0), np.int64(NEVER))
+            cost_before = append_jobs(shop, front, jobs[:target], wide(0), wide(NEVER))
             copy(front.machine_ready, ready_before)
         move(jobs, source, target)
         copy(ready_before, front.machine_ready)

@@ -49,4 +49,4 @@ def fitness(costs: Times, scaling: Scaling, lower_bound: int) -> Floats:
 
 def _spin(shares: Floats, count: int, search: Search) -> Indices:
     wheel = shares.cumsum()
-    return wheel.searchsorted(search.rng.random(count) * wheel[-1]).astype(np.int32)
+    return np.asarray(wheel.searchsorted(search.rng.random(count) * wheel[-1]), np.int32)

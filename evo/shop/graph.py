@@ -11,6 +11,7 @@ import numpy as np
 
 from evo.kernels.arrays import Array, Flags, Indices, fill
 from evo.kernels.jit import inline, kernel, routine
+from evo.kernels.widening import wide
 from evo.shop.arrays import Shop
 from evo.shop.builders.rules import follow_routes
 
@@ -18,7 +19,7 @@ from evo.shop.builders.rules import follow_routes
 @inline
 def lines_of(shop: Shop, operation: int) -> tuple[int, int]:
     """The lines of an operation's job and of its machine."""
-    return np.int64(shop.job[operation]), len(shop.release) + shop.machine[operation]  # type: ignore[return-value]
+    return wide(shop.job[operation]), len(shop.release) + shop.machine[operation]
 
 
 @inline

@@ -35,7 +35,7 @@ class Seats(NamedTuple):
     A tail is the longest path to the end of the schedule, or one to the end of each job.
     """
 
-    count: Times
+    taken: Times
     position: Times
     tails: Times
     # The earliest position in the other line to which a path leads.
@@ -66,7 +66,7 @@ def new_survey(shop: Shop) -> Survey:
     seats = 1 + max(np.diff(shop.job_first).max(), np.diff(shop.machine_first).max())
     return Survey(
         seats=Seats(
-            count=np.zeros(2, np.int64),
+            taken=np.zeros(2, np.int64),
             position=np.zeros((2, seats), np.int64),
             tails=np.zeros((2, seats, tail_count(shop)), np.int64),
             reach=np.zeros((2, seats), np.int64),
@@ -93,11 +93,11 @@ def offer_insertions(
     _find_seats(shop, survey.seats, order, new)
     _trace_tails(shop, survey, order, new)
     seats = survey.seats
-    for job_seat in range(seats.count[JOB] + 1):
+    for job_seat in range(seats.taken[JOB] + 1):
         job_before, job_after = _neighbours(seats, JOB, job_seat)
         if shop.routed and not _is_on_route(order, job_before, job_after, new):
             continue
-        for machine_seat in range(seats.count[MACHINE] + 1):
+        for machine_seat in range(seats.taken[MACHINE] + 1):
             machine_before, machine_after = _neighbours(seats, MACHINE, machine_seat)
             if seats.reach[JOB, job_seat] <= machine_before:
                 break
@@ -128,19 +128,19 @@ def insert(shop: Shop, order: Indices, new: int, son: Times, followers: Follower
 
 @inline
 def _find_seats(shop: Shop, seats: Seats, order: Indices, new: int) -> None:
-    fill(seats.count, 0)
+    fill(seats.taken, 0)
     new_lines = lines_of(shop, new)
     for position in range(len(order)):
         lines = lines_of(shop, order[position])
         for side in range(2):
             if lines[side] == new_lines[side]:
-                seats.position[side, seats.count[side]] = position
-                seats.count[side] += 1
+                seats.position[side, seats.taken[side]] = position
+                seats.taken[side] += 1
     for side in range(2):
-        last = seats.count[side]
+        last = seats.taken[side]
         seats.position[side, last] = seats.reach[side, last] = len(order)
         fill(seats.tails[side, last], -NEVER)
-    seats.tails[JOB, seats.count[JOB], 0 if shop.is_makespan else shop.job[new]] = 0
+    seats.tails[JOB, seats.taken[JOB], 0 if shop.is_makespan else shop.job[new]] = 0
 
 
 @inline
@@ -151,7 +151,7 @@ def _trace_tails(shop: Shop, survey: Survey, order: Indices, new: int) -> None:
         fill(reach[line], len(order))
     fill(survey.next_machine, NOWHERE)
     new_job, new_machine = lines_of(shop, new)
-    job_seat, machine_seat = seats.count[JOB], seats.count[MACHINE]
+    job_seat, machine_seat = seats.taken[JOB], seats.taken[MACHINE]
     for position in range(len(order) - 1, -1, -1):
         operation = order[position]
         job, machine = lines_of(shop, operation)
@@ -223,7 +223,7 @@ def _score(
     seats = survey.seats
     job_tails, machine_tails = seats.tails[JOB, job_seat], seats.tails[MACHINE, machine_seat]
     arrival = end
-    if job_seat < seats.count[JOB]:
+    if job_seat < seats.taken[JOB]:
         destination = shop.machine[order[seats.position[JOB, job_seat]]]
         arrival += travel(shop, shop.job[new], shop.machine[new], destination)
     if shop.is_makespan:
