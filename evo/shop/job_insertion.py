@@ -6,8 +6,9 @@ import numpy as np
 
 from evo.kernels.arrays import NEVER, Indices, Times, copy, fill
 from evo.kernels.dispatch import by_workspace
-from evo.kernels.jit import inline
+from evo.kernels.jit import inline, kernel
 from evo.kernels.lanes import LANES, LaneRows, Lanes, lane_rows, load, maximum, spread, store
+from evo.kernels.widening import wide
 from evo.shop.arrays import Shop
 from evo.shop.builders.append import Front, new_front
 from evo.shop.flow_table import FlowTable, Singles, flow_table, is_regular_flow
@@ -62,7 +63,7 @@ def insertion_steps(inserter: Inserter, shop: Shop) -> float:
 def _one_by_one(space: OneByOne, shop: Shop, sequence: Indices) -> tuple[int, float]:
     front, last = space.front, len(sequence) - 1
     fill(space.ready_before, 0)
-    best_position, best, before = 0, np.int64(NEVER), np.int64(0)
+    best_position, best, before = 0, wide(NEVER), wide(0)
     for position in range(last + 1):
         copy(space.ready_before, front.machine_ready)
         cost = append_jobs(shop, front, sequence[last:], before, best)
@@ -148,3 +149,10 @@ def _append_in_lanes(table: FlowTable, rows: LaneRows, job: int, active: Lanes) 
 best_insertion = by_workspace(
     {OneByOne: _one_by_one, HeadsAndTails: _by_heads_and_tails, InLanes: _in_lanes}
 )
+
+
+@kernel
+def place_last(inserter: Inserter, shop: Shop, sequence: Indices) -> tuple[int, float]:
+    """`best_insertion` for callers in Python."""
+    position, cost = best_insertion(inserter, shop, sequence)
+    return position, cost

@@ -28,7 +28,7 @@ def paper_variants(options):
     tables = "".join(
         f'[algorithms."{preset} {start}"]\npreset = "{preset}"\nconstructor = "{start}"\n'
         f"stop.seconds_per_operation = {theta * options.share}\n"
-        for (preset, theta), start in product(_THETA.items(), ("random", "semi-guided"))
+        for (preset, theta), start in product(_THETA.items(), ("none", "semi-guided"))
     )
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "variants.toml")

@@ -2,7 +2,8 @@
 
 import pandas
 
-from experiments.papers.common import command_line, percent_over, print_table, run_campaign, size_of
+from experiments.papers.common import command_line, percent_over, run_campaign, size_of
+from experiments.tables import print_table
 
 RANDOM = {"preset": "matching", "constructor": {"variant": "random"}, "samples": 1}
 SIZES = ("4x4", "5x5", "7x7", "10x10", "15x15", "20x20")
@@ -44,7 +45,7 @@ def main() -> None:
         return f"{'-' if theirs is None else f'{theirs:.2f}'} / {means[method][size]:.2f}"
 
     rows = ([method, *(cell(method, size) for size in sizes)] for method in TABLE_1)
-    print_table("Table 1: theirs / ours", ["Method", *sizes], rows)
+    print_table(["Method", *sizes], rows, "Table 1: theirs / ours")
 
 
 if __name__ == "__main__":

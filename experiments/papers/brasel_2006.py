@@ -7,7 +7,8 @@ import pandas
 
 import evo
 from evo.benchmarks.families import generate
-from experiments.papers.common import command_line, percent_over, print_table
+from experiments.papers.common import command_line, percent_over
+from experiments.tables import print_table
 
 SIZES = (
     *((10, 50), (10, 30), (20, 50), (30, 50), (20, 30)),
@@ -80,9 +81,9 @@ def main() -> None:
         constructive.append([size, f"{jobs / machines:.2f}", *means[list(CONSTRUCTIVE)], met])
         iterative.append([size, *means[["Best start", *ITERATIVE]]])
     header = ["Size", "n/m", *CONSTRUCTIVE, "Beam-Insert meets the bound"]
-    print_table("Constructive methods: percent over the lower bound", header, constructive)
+    print_table(header, constructive, "Constructive methods: percent over the lower bound")
     header = ["Size", "Best start", *ITERATIVE]
-    print_table(f"Iterative methods after {seconds} s: the same measure", header, iterative)
+    print_table(header, iterative, f"Iterative methods after {seconds} s: the same measure")
 
 
 if __name__ == "__main__":

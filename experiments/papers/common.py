@@ -1,8 +1,7 @@
-"""The command line, the campaign files and the Markdown tables that the reproductions share."""
+"""The command line and the campaign files that the reproductions share."""
 
 import argparse
 import tomllib
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -36,10 +35,3 @@ def size_of(instances: pandas.Series) -> pandas.Series:
 
 def percent_over(value: Any, base: Any) -> Any:
     return 100 * (value / base - 1)
-
-
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"{title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, row)) + " |")
-    print(flush=True)

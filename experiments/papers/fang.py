@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import pandas
 
-from experiments.papers.common import command_line, percent_over, print_table, run_campaign, size_of
+from experiments.papers.common import command_line, percent_over, run_campaign, size_of
+from experiments.tables import print_table
 
 Printed = dict[str, dict[str, tuple[float, int]]]
 
@@ -37,8 +38,8 @@ def rows(runs: pandas.DataFrame, printed: Printed) -> Iterator[tuple[object, ...
 def main() -> None:
     quick = command_line(__doc__).parse_args().quick
     changes = {"seeds": 1, "stop": {"generations": 20}} if quick else {}
-    print_table("Table 2", HEADER, rows(run_campaign("fang_small", changes), TABLE_2))
-    print_table("Table 3", HEADER, rows(run_campaign("fang_large", changes), TABLE_3))
+    print_table(HEADER, rows(run_campaign("fang_small", changes), TABLE_2), "Table 2")
+    print_table(HEADER, rows(run_campaign("fang_large", changes), TABLE_3), "Table 3")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,8 @@ import pandas
 import evo
 from evo.constructors.random import RandomOrder
 from evo.improvers.two_phase import Passing, TwoPhase
-from experiments.papers.common import command_line, print_table
+from experiments.papers.common import command_line
+from experiments.tables import print_table
 
 # The paper makes this many starts on each problem.
 STARTS = 20
@@ -52,7 +53,7 @@ def heller(file: Path, batches: int) -> None:
         values = some.value_1.min(), some.value_1.mean(), some.value_2.min()
         rows.append(["Ours", len(some), *(f"{value:.2f}" for value in values), *effort(some)])
     header = ["", "Starts", "Phase 1 best", "Phase 1 mean", "Phase 2 best", *EFFORT]
-    print_table("Heller's 20/10", header, rows)
+    print_table(header, rows, "Heller's 20/10")
     reached = (runs.value_2.groupby(runs.index // STARTS).min() <= THEIR_BEST).sum()
     print(f"{reached} of {batches} batches of {STARTS} starts reach {THEIR_BEST} or better.\n")
 
@@ -64,7 +65,7 @@ def ensemble(problems: int) -> None:
         ["Theirs", "41 of 50", "0.66%", 128, 38],
         ["Ours", f"{gained} of {problems}", *effort(pandas.concat(each, ignore_index=True))],
     ]
-    print_table("The 10/5 ensemble", ["", "Problems that phase 2 improves", *EFFORT], rows)
+    print_table(["", "Problems that phase 2 improves", *EFFORT], rows, "The 10/5 ensemble")
 
 
 def main() -> None:

@@ -2,7 +2,8 @@
 
 import pandas
 
-from experiments.papers.common import command_line, percent_over, print_table, run_campaign, size_of
+from experiments.papers.common import command_line, percent_over, run_campaign, size_of
+from experiments.tables import print_table
 
 ALGORITHMS = ("de-prp", "de-sgp", "ga-prp", "ga-sgp")
 SHORT_SEARCH = {
@@ -35,7 +36,7 @@ def print_rpd(title: str, runs: pandas.DataFrame) -> None:
     rows = [[size, *cells(size)] for size in TABLE_1 if size in means.index]
     evaluations = runs.groupby("algorithm").evaluations.mean()
     rows.append(["Our evaluations a run", *(f"{evaluations[each]:,.0f}" for each in ALGORITHMS)])
-    print_table(f"{title}. RPD: theirs as printed / ours", ["Size", *ALGORITHMS], rows)
+    print_table(["Size", *ALGORITHMS], rows, f"{title}. RPD: theirs as printed / ours")
 
 
 def main() -> None:

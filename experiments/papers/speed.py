@@ -7,7 +7,8 @@ import numpy as np
 
 import evo
 from evo.improvers.annealing import Annealing
-from experiments.papers.common import command_line, print_table
+from experiments.papers.common import command_line
+from experiments.tables import print_table
 
 INSERTION = {"constructor.width": 1, "stop.generations": 0}
 FANG = {"stop.generations": 1000}
@@ -51,10 +52,10 @@ def main() -> None:
     quick = command_line(__doc__).parse_args().quick
     rows = [[*task[:3], seconds(*task[:4]), task[4]] for task in (TASKS[:2] if quick else TASKS)]
     header = ["Instance", "Preset", "Objective", "Seconds", "Target"]
-    print_table("Width-1 insertion, and 1000 generations of 200", header, rows)
+    print_table(header, rows, "Width-1 insertion, and 1000 generations of 200")
     names = ("brasel-20x20-1", "brasel-50x50-1")
     rows = [[name, *microseconds(name, 1000 if quick else 100_000)] for name in names]
-    print_table("Microseconds under mean flow time", ["Instance", "A move", "A full build"], rows)
+    print_table(["Instance", "A move", "A full build"], rows, "Microseconds under mean flow time")
 
 
 if __name__ == "__main__":

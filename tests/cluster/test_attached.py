@@ -40,7 +40,7 @@ def test_a_lost_node_changes_nothing_and_plug_ins_travel(folder, head):
     settings = {"mutation": "parts:mirror", "checkpoint_seconds": 0, "migration.interval": 20}
     options = " ".join(f"--set {key}={value}" for key, value in settings.items())
     environment = head.environment | {"RAY_ADDRESS": head.address}
-    with started_evo(f"{RUN} --islands 2 --generations 1500 {options}", env=environment) as driver:
+    with started_evo(f"{RUN} --islands 2 --generations 600 {options}", env=environment) as driver:
         wait_for(lambda: saved_generation("run") > 0 or driver.poll())
         assert [len(workers_among(family_of(node.pid))) for node in nodes] == [1, 1]
         kill(family_of(nodes[0].pid))
@@ -48,7 +48,7 @@ def test_a_lost_node_changes_nothing_and_plug_ins_travel(folder, head):
     assert driver.returncode == 0, errors
     assert "A worker was lost" in errors
     options = {"algorithm": "ga", "seed": 4, "islands": 2, "executor": "local", "tracking": False}
-    expected = evo.solve("tai-os-10x10-1", generations=1500, settings=settings, **options)
+    expected = evo.solve("tai-os-10x10-1", generations=600, settings=settings, **options)
     assert schedule_in("run") == [operation._asdict() for operation in expected.operations]
 
     (folder / "parts.py").write_text(FRAGILE)

@@ -1,14 +1,8 @@
 import numpy as np
 import pytest
 
-from evo.kernels.jit import kernel
-from evo.shop.job_insertion import HeadsAndTails, InLanes, OneByOne, best_insertion, new_inserter
+from evo.shop.job_insertion import HeadsAndTails, InLanes, OneByOne, new_inserter, place_last
 from tests.searches import sampled
-
-
-@kernel
-def insert_last(inserter, shop, sequence):
-    return best_insertion(inserter, shop, sequence)
 
 
 @pytest.mark.parametrize(
@@ -30,4 +24,4 @@ def test_the_best_position_is_the_builders(kind, objective, features, jobs):
         sequence = np.random.default_rng(seed).permutation(jobs).astype(np.int32)
         trials = np.array([np.insert(sequence[:-1], place, sequence[-1]) for place in range(jobs)])
         costs = problem.costs(problem.operations_of(trials))
-        assert insert_last(inserter, problem.shop, sequence) == (costs.argmin(), costs.min())
+        assert place_last(inserter, problem.shop, sequence) == (costs.argmin(), costs.min())
