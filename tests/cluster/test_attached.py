@@ -1,5 +1,8 @@
 """A cluster of two nodes on loopback, with token authentication."""
 
+import subprocess
+import sys
+
 import pytest
 
 import evo
@@ -32,6 +35,14 @@ def test_a_wrong_token_is_refused(folder, head):
     assert done.returncode == 1
     assert "RAY_AUTH_TOKEN" in done.stderr
     assert "Traceback" not in done.stderr
+
+
+def test_another_version_of_ray_is_refused(folder, head):
+    program = "import ray, evo.cli.main; ray.__version__ = '1.0'; evo.cli.main.main()"
+    command = [sys.executable, "-c", program, *RUN.split(), "--address", head.address]
+    done = subprocess.run(command, env=head.environment, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert "Version mismatch" in done.stderr
 
 
 def test_a_lost_node_changes_nothing_and_plug_ins_travel(folder, head):

@@ -1,0 +1,40 @@
+"""Files that a released version wrote must open whole in this one."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import evo
+from evo.runs.delivery import deliver
+from evo.runs.result import read_schedule
+from tests.stores import runs_in
+
+LOCALLY = {"executor": "local", "tracking": False}
+
+
+@pytest.fixture(params=sorted(Path(__file__).with_name("stored").iterdir()), ids=lambda p: p.name)
+def stored(request, folder):
+    shutil.copytree(request.param, folder, dirs_exist_ok=True)
+
+
+def test_a_run_verifies_is_delivered_and_resumes(stored, store):
+    operations, result = read_schedule(Path("run"))
+    assert (
+        evo.verify(evo.read("shop.json"), operations, result["objective"]).value == result["value"]
+    )
+    deliver(Path("run"), store.tracking_uri)
+    assert [run.data.metrics["value"] for run in runs_in(store)] == [result["value"]]
+    resumed = evo.resume("run", generations=4)
+    assert (resumed.generations, resumed.value <= result["value"]) == (4, True)
+
+
+def test_a_campaign_and_a_sweep_repeat_nothing(stored):
+    ledgers = [Path("campaign/cells.jsonl"), Path("sweep/cells.jsonl"), Path("sweep/trials.jsonl")]
+    before = [ledger.read_text() for ledger in ledgers]
+    assert (
+        evo.campaign("campaign.toml", output="campaign", **LOCALLY).to_dataframe().value.count()
+        == 2
+    )
+    assert len(evo.sweep("sweep.toml", output="sweep", **LOCALLY).to_dataframe()) == 2
+    assert [ledger.read_text() for ledger in ledgers] == before
