@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+OUT_OF_MEMORY = "out of memory; use a smaller population or fewer islands"
 _MOST_CHOICES_LISTED = 24
 
 

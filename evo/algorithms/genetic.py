@@ -42,6 +42,10 @@ class Genetic(PopulationAlgorithm):
         None, "Generations without progress after which all but the best start afresh.", low=1
     )
 
+    @property
+    def most_genomes(self) -> int:
+        return max(self.population, (self.offspring or 0) + self.newcomers)
+
     def start(self, search: Search) -> State:
         return {**super().start(search), "stalled": np.array(0)}
 

@@ -30,11 +30,15 @@ class PopulationAlgorithm(Algorithm):
     improver: Improver | None = parameter(None, "Local search on new members.")
     improver_rate: float = parameter(1.0, "The chance that a member is improved.", low=0, high=1)
 
+    @property
+    def most_genomes(self) -> int:
+        return self.population
+
     def check(self, problem: Problem) -> None:
-        needed = self.population * problem.operations * 8
+        needed = self.most_genomes * problem.operations * 8
         if needed > limits.POPULATION_BYTES:
             raise Unsuitable(
-                f"would need {needed >> 20:,} MB for a population of {self.population:,}, over the "
+                f"would need {needed >> 20:,} MB for {self.most_genomes:,} genomes, over the "
                 f"limit of {limits.POPULATION_BYTES >> 20:,} MB; make the population smaller"
             )
 

@@ -47,7 +47,9 @@ def _spelt_out(pattern: str) -> Iterator[str]:
         len(numbers), limits.CAMPAIGN_INSTANCES, "instances", "split the campaign"
     )
     for number in numbers:
-        yield from _spelt_out(f"{pattern[: match.start()]}{number}{pattern[match.end() :]}")
+        yield from _spelt_out(
+            f"{pattern[: match.start()]}{number:0{len(match[1])}}{pattern[match.end() :]}"
+        )
 
 
 def _match(pattern: str, folder: Path, shop: str | None) -> Iterator[tuple[str, Instance]]:

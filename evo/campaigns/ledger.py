@@ -17,6 +17,7 @@ from evo.campaigns.cells import Cell, Finished, cell_key, series_of
 from evo.errors import InputError
 from evo.runs.checkpoint import LATEST
 from evo.runs.plan import Plan
+from evo.runs.result import RESULT
 from evo.storage import append_line, lines_from, write_text, writing_to
 
 FORMAT = 1
@@ -111,7 +112,7 @@ def finished_values(folder: Path) -> dict[str, float]:
 
 def record_result(folder: Path, cell: Cell, finished: Finished) -> str:
     """Returns the name of the file that holds the schedule."""
-    result, file = finished.result, f"{SCHEDULES}/{cell.key}/result.json"
+    result, file = finished.result, f"{SCHEDULES}/{cell.key}/{RESULT}"
     with writing_to(folder / file):
         (folder / file).parent.mkdir(parents=True, exist_ok=True)
     write_text(folder / file, result.to_json())

@@ -13,9 +13,10 @@ from evo.campaigns.cells import Cell, Finished, run_cell
 from evo.campaigns.setups import Setup
 from evo.cluster.executor import Executor, LocalExecutor, Outcome, Task
 from evo.cluster.ray_executor import ray_executor
-from evo.errors import InputError, unknown
+from evo.errors import unknown
 from evo.kernels.clock import on_first_compilation
 from evo.runs.interrupts import interrupts_deferred, interrupts_raised
+from evo.runs.plan import require_agreement
 from evo.runs.run import announce_compilation
 from evo.runs.telemetry import final_metrics, final_tags, run_parameters
 from evo.storage import exclusive_folder
@@ -45,8 +46,7 @@ class Placement:
     def __post_init__(self) -> None:
         if self.executor not in (None, "local", "ray"):
             raise unknown("executor", self.executor, ("local", "ray"))
-        if self.address and self.executor == "local":
-            raise InputError("an address needs the executor 'ray'; leave one of the two out")
+        require_agreement(self.executor, self.address)
 
 
 @contextmanager

@@ -23,6 +23,7 @@ from evo.formats.files import naming
 from evo.runs.registry import anchored
 from evo.runs.settings import Settings
 from evo.runs.solving import AnyPath
+from evo.shop.instance import Instance
 from evo.storage import write_text
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ def sweep(
     setup, placement = SweepFile.load(Path(file)), Placement(executor, address)
     with naming(Path(file)):
         instances, held_out = setup.split()
-        space = load_space(setup, instances[0])
+        space, *_ = [load_space(setup, each) for each in _one_of_each_kind(instances + held_out)]
         if setup.sampler == "grid":
             space.grid()
         defaults = {DEFAULTS: space.applying(instances[0], {})}
@@ -101,6 +102,15 @@ def sweep(
         runner.tracker.artifacts(PARENT, CONFIG)
         publish(folder, runner.tracker, held_out)
         return SweepResult(folder, folder / CONFIG, settings, winner.scores[-1], score, p_value)
+
+
+def _one_of_each_kind(instances: list[Instance]) -> list[Instance]:
+    """Parts accept or refuse a shop by these features, so one shop speaks for its like."""
+    kinds: dict[object, Instance] = {}
+    for each in instances:
+        is_full = each.operation_count == len(each.jobs) * len(each.machines)
+        kinds.setdefault((each.shop, each.has_breaks, each.has_transport, is_full), each)
+    return list(kinds.values())
 
 
 def _run(design: Design, runner: Runner) -> dict[str, list[list[float]]]:

@@ -19,6 +19,8 @@ TRIALS = "trials.jsonl"
 
 # An unsuitable trial chose parts that do not fit each other, and ran nothing.
 State = Literal["running", "complete", "pruned", "failed", "unsuitable"]
+# A resumed sweep runs these again.
+UNFINISHED = ("running", "failed")
 STATES = {
     "complete": TrialState.COMPLETE,
     "pruned": TrialState.PRUNED,
@@ -63,7 +65,7 @@ class TrialLog:
         distributions = self.distributions()
         study = optuna.create_study(**options)
         for trial in self.trials():
-            if trial.state != "running":
+            if trial.state not in UNFINISHED:
                 frozen = optuna.trial.create_trial(
                     state=STATES[trial.state],
                     value=trial.scores[-1] if trial.state == "complete" else None,

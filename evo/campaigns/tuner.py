@@ -11,7 +11,7 @@ import optuna
 from evo.campaigns.cells import Cell, series_of
 from evo.campaigns.runner import PARENT, CampaignProgress, Runner
 from evo.campaigns.space import Space
-from evo.campaigns.trials import STATES, State, Trial, TrialLog
+from evo.campaigns.trials import STATES, UNFINISHED, State, Trial, TrialLog
 from evo.parts.part import Unsuitable
 from evo.runs.settings import Settings
 from evo.shop.instance import Instance
@@ -60,9 +60,7 @@ class Tuner:
         )
         is_grid = file.sampler == "grid"
         self._wanted = file.trials or (sum(1 for _ in space.grid()) if is_grid else _DEFAULT_TRIALS)
-        self._done = self._done_before = sum(
-            t.state not in ("running", "unsuitable") for t in earlier
-        )
+        self._done = self._done_before = sum(t.state in ("complete", "pruned") for t in earlier)
         self._numbered = len(earlier)
         self._upcoming = self._proposals(earlier)
 
@@ -76,8 +74,8 @@ class Tuner:
                 self._advance(each, each.key in failed)
 
     def _proposals(self, earlier: list[Trial]) -> Iterator[Trial | Settings | None]:
-        """Trials that a kill cut off, then the grid's untried points or the sampler's choices."""
-        unfinished = [trial for trial in earlier if trial.state == "running"]
+        """Trials that failed or were cut off, then the grid's other points or the sampler's."""
+        unfinished = [Trial(t.number, t.settings) for t in earlier if t.state in UNFINISHED]
         if self._space.file.sampler != "grid":
             return chain(unfinished, repeat(None))
         tried = {frozenset(trial.settings.items()) for trial in earlier}
@@ -91,9 +89,11 @@ class Tuner:
             if len(self._open) >= min(self._runner.workers, _MOST_OPEN_TRIALS):
                 break
             try:
-                refused = 0 if self._begin(next(self._upcoming)) else refused + 1
+                proposal = next(self._upcoming)
             except StopIteration:
                 break
+            # A grid ends by itself, while a sampler might propose nothing suitable for ever.
+            refused = 0 if self._begin(proposal) or proposal is not None else refused + 1
         return bool(self._open)
 
     def _begin(self, proposal: Trial | Settings | None) -> bool:

@@ -21,7 +21,7 @@ from evo.cli import (
     verify,
 )
 from evo.cli.terminal import TerminalLog, complain
-from evo.errors import EvoError, InputError
+from evo.errors import OUT_OF_MEMORY, EvoError, InputError
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -69,5 +69,5 @@ def main() -> None:
         complain(str(error))
         sys.exit(2 if isinstance(error, InputError) else 1)
     except MemoryError:
-        complain("out of memory; use a smaller population or fewer islands")
+        complain(OUT_OF_MEMORY)
         sys.exit(1)

@@ -1,9 +1,9 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
-from evo.cli.terminal import say
+from evo.cli.terminal import complain, say
 
 
 def sync(
@@ -17,5 +17,11 @@ def sync(
     """Deliver records that MLflow could not take at the time."""
     from evo.runs.delivery import deliver
 
-    for delivered in deliver(folder, to):
-        say(f"delivered {delivered}")
+    outcomes = deliver(folder, to)
+    for each, error in outcomes.items():
+        if error is None:
+            say(f"delivered {each}")
+        else:
+            complain(f"{each}: {error}")
+    if any(outcomes.values()):
+        raise Exit(1)

@@ -55,7 +55,9 @@ class Voyage:
         """The island with the best schedule. Ties go by generation, so no clock decides them."""
         return min(self.islands, key=lambda i: (max(i.best_cost, target), i.best_generation))
 
-    def best(self, target: int = -1) -> Migrant | None:
+    def best(self, mission: Mission) -> Migrant | None:
+        """In a repeatable run, the first island at the target wins, whatever others did later."""
+        target = mission.target_cost if mission.is_repeatable else -1
         champion, other = self.champion(target), self.unfinished_best
         if champion.best is None or (other and max(other.cost, target) < champion.best_cost):
             return other
@@ -98,7 +100,8 @@ class Archipelago:
             self._hand_out_legs()
             self._absorb(self._executor.collect())
         self._absorb(self._executor.halt())
-        return "optimal" if self._voyage.best_cost <= self._voyage.bound else reason
+        best = self._voyage.best(self._mission)
+        return "optimal" if best and best.cost <= self._voyage.bound else reason
 
     def _reason_to_stop(self) -> str | None:
         voyage, stop = self._voyage, self._mission.stop
@@ -106,10 +109,11 @@ class Archipelago:
             return "interrupted"
         if not voyage.trace:
             return None
-        repeatable = self._synchronous and stop.counts_generations
         # An island that lags may yet reach the goal in an earlier generation, and so win.
         if voyage.best_cost <= max(voyage.bound, self._target) and (
-            not repeatable or not self._goal_generations() or self._all_have_arrived()
+            not self._mission.is_repeatable
+            or not self._goal_generations()
+            or self._all_have_arrived()
         ):
             return "target"
         working = [island.generation for island in voyage.islands if not island.finished]

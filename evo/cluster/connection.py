@@ -32,12 +32,22 @@ REAL_HOME = "EVO_REAL_HOME"
 @contextmanager
 def connected(address: str | None = None) -> Iterator[None]:
     """Use the caller's cluster if there is one, else `address`, RAY_ADDRESS or a private one."""
-    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+    address = checked_address(address)
+    if address is None:
         yield
         return
-    address = address or os.environ.get("RAY_ADDRESS") or "local"
     with _embedded() if address == "local" else _attached(address):
         yield
+
+
+def checked_address(address: str | None) -> str | None:
+    """Where `connected` would go, if someone listens there. None means the caller's cluster."""
+    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+        return None
+    address = address or os.environ.get("RAY_ADDRESS") or "local"
+    if address not in ("auto", "local"):
+        _require_listener(address)
+    return address
 
 
 def isolating_environment(home: Path) -> dict[str, str]:
@@ -88,8 +98,6 @@ _TOKEN = os.environ.get("RAY_AUTH_TOKEN") or secrets.token_hex(32)
 
 @contextmanager
 def _attached(address: str) -> Iterator[None]:
-    if address != "auto":
-        _require_listener(address)
     with _shut_down_afterwards():
         with _environment(_QUIET), _signal_handlers_kept():
             try:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
-from evo.errors import PartFailure
+from evo.errors import OUT_OF_MEMORY, PartFailure
 
 # Called with the executor's context, a function that says whether to halt, and the argument.
 Work = Callable[[Any, Callable[[], bool], Any], Any]
@@ -48,6 +48,8 @@ def attempt(task: Task, context: Any, halted: Callable[[], bool]) -> tuple[Any, 
         return task.work(context, halted, task.argument), None
     except PartFailure as failure:
         return None, str(failure)
+    except MemoryError:
+        return None, OUT_OF_MEMORY
     except Exception:
         return None, traceback.format_exc()
 

@@ -41,6 +41,10 @@ class Mission:
         target = self.stop.target
         return -1 if target is None else min(NEVER - 1, self.problem.objective.cost_at_most(target))
 
+    @property
+    def is_repeatable(self) -> bool:
+        return self.migration.mode != "asynchronous" and self.stop.counts_generations
+
     def rng(self, *purpose: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=purpose))
 

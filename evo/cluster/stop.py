@@ -15,7 +15,7 @@ class Stop(Part):
         None, "Generations without a better schedule.", low=1, high=10**12
     )
     seconds_per_operation: float | None = parameter(
-        None, "A time limit of this times jobs times machines.", low=0, high=1e6
+        None, "A time limit of this times the number of operations.", low=0, high=1e6
     )
 
     @property

@@ -24,6 +24,7 @@ from evo.shop.problem import Problem, Schedule
 
 _MOST_BYTES = 200 * 2**20
 _FIRST_WIDTH = 16
+_MOST_LEVELS_AFTER_A_STOP = 1000
 
 
 class FlowBeam(Constructor):
@@ -79,6 +80,8 @@ def _search_beam(width: int, search: Search) -> Indices:
     nodes, pace = 1, _Pace(search)
     for depth in range(jobs):
         remaining = jobs - 1 - depth
+        if remaining > _MOST_LEVELS_AFTER_A_STOP and search.should_stop():
+            return np.argsort(work).astype(np.int32)
         idle_price = eagerness * remaining * (1 + 0.7 * machines / (depth + 1))
         width = pace.affordable(width, nodes, remaining)
         kept = _best_children(table, shares, work, idle_price, level, nodes, width, children)

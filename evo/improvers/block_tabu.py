@@ -19,6 +19,7 @@ from evo.shop.problem import Problem, Schedule
 
 BEFORE, AFTER = range(2)
 _TABU_SLOTS = 1 << 15
+_FURTHEST_MOVE = 50
 
 
 class BlockTabu(Improver):
@@ -177,8 +178,9 @@ def _choose_move(
             continue
         for inner in range(first, last + 1):
             for source, target in ((inner, first), (inner, last), (first, inner), (last, inner)):
-                is_repeat = source == target or source == target + 1
-                if is_repeat or not _keeps_acyclic(
+                # Moving back by one is the same as moving the other forward.
+                is_wanted = 0 < abs(source - target) <= _FURTHEST_MOVE and source != target + 1
+                if not is_wanted or not _keeps_acyclic(
                     graph, path[source], path[target], source < target
                 ):
                     continue

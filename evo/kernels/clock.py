@@ -41,11 +41,6 @@ _WATCH = _CompilerWatch()
 event.register("numba:compiler_lock", _WATCH)
 
 
-def compile_seconds() -> float:
-    """How long this process has spent compiling and loading kernels."""
-    return _WATCH.seconds
-
-
 def now() -> float:
     return time.perf_counter() - _WATCH.seconds
 

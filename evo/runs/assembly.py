@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import traceback
 from dataclasses import MISSING, fields
 from functools import cache
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hint
 
 from pydantic import TypeAdapter, ValidationError
 
-from evo.errors import InputError, unknown
+from evo.errors import InputError, PartFailure, unknown
 from evo.operators.deap_bridge import BRIDGES, keyword_arguments
 from evo.parts.part import Part, Unsuitable
 from evo.parts.protocols import Variation
@@ -117,6 +118,10 @@ class Assembly:
                     part.check_encoding(siblings["encoding"], self._problem)
         except Unsuitable as reason:
             raise Unsuitable(f"{kind} {name!r} {reason}") from None
+        except InputError:
+            raise
+        except Exception:
+            raise PartFailure(f"{kind} {name!r} failed:\n{traceback.format_exc()}") from None
         return part
 
     def _given(self, key: str, parameter: Parameter, chosen: dict[str, Any]) -> Any:

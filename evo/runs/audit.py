@@ -1,5 +1,6 @@
 """Checks a result file against its instance."""
 
+import logging
 import math
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from evo.errors import InputError
 from evo.runs.instances import read
 from evo.runs.result import read_schedule
 from evo.shop.verifier import Verdict, verify
+
+log = logging.getLogger(__name__)
 
 
 def audit(
@@ -16,7 +19,13 @@ def audit(
     if result.suffix.lower() in (".csv", ".tsv", ".xlsx") and not result.is_dir():
         raise InputError(f"{result}: a table is no result; give the run's folder or result.json")
     operations, document = read_schedule(result)
-    instance = read(source, shop=shop or document.get("shop"), index=index)
+    instance = read(source, shop=shop, index=index)
+    if shop is None and document.get("shop", instance.shop) != instance.shop:
+        stated, instance = instance.shop, read(source, shop=document["shop"], index=index)
+        log.warning(
+            f"{source} reads as shop {stated}, but the result was made for {instance.shop} and is "
+            f"checked as that; --shop {stated} checks it against the file's own kind."
+        )
     objective, claimed = str(document.get("objective", "makespan")), document.get("value")
     if isinstance(claimed, bool) or not isinstance(claimed, int | float | None):
         raise InputError(f"{result}: the value {claimed!r} is not a number; correct or remove it")

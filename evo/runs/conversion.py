@@ -7,7 +7,7 @@ from evo.formats.documents import load_json
 from evo.formats.schedules import write_schedule
 from evo.formats.writing import write_file
 from evo.runs.instances import read
-from evo.runs.result import read_schedule
+from evo.runs.result import RESULT, read_schedule
 from evo.storage import writing_to
 
 
@@ -29,6 +29,6 @@ def convert(
 
 def _is_result(path: Path) -> bool:
     if path.suffix.lower() != ".json" or not path.is_file():
-        return (path / "result.json").is_file()
+        return (path / RESULT).is_file()
     document = load_json(path)
     return isinstance(document, dict) and "operations" in document and "jobs" not in document

@@ -3,23 +3,32 @@
 import re
 from pathlib import Path
 
-from evo.errors import InputError
-from evo.runs.run import RESULT, RUN_KEY
+from evo.errors import EvoError
+from evo.runs.result import RESULT
+from evo.runs.run import RUN_KEY
 from evo.storage import exclusive_folder, write_text
-from evo.tracking.journal import JOURNAL
+from evo.tracking.journal import JOURNAL, require_header
 from evo.tracking.tracker import sync
 
 
-def deliver(root: Path, uri: str | None) -> list[Path]:
-    """Deliver every journal in or under a folder, and return the folders that hold them."""
+def deliver(root: Path, uri: str | None) -> dict[Path, EvoError | None]:
+    """Deliver every journal in or under a folder. Returns what went wrong in each, if anything."""
     folders = sorted(journal.parent for journal in root.rglob(JOURNAL))
     if not folders:
-        raise InputError(f"{root} holds no tracking records; give the folder of a tracked run")
+        require_header(root)
+    outcomes: dict[Path, EvoError | None] = dict.fromkeys(folders)
     for folder in folders:
-        with exclusive_folder(folder):
-            run_id, result = sync(folder, uri).run_ids.get(RUN_KEY), folder / RESULT
-            if run_id and result.is_file():
-                entry = re.compile(r'^ "mlflow_run_id": .*,$', re.MULTILINE)
-                text = entry.sub(f' "mlflow_run_id": "{run_id}",', result.read_text("utf-8"))
-                write_text(result, text)
-    return folders
+        try:
+            _deliver_one(folder, uri)
+        except EvoError as error:
+            outcomes[folder] = error
+    return outcomes
+
+
+def _deliver_one(folder: Path, uri: str | None) -> None:
+    with exclusive_folder(folder):
+        run_id, result = sync(folder, uri).run_ids.get(RUN_KEY), folder / RESULT
+        if run_id and result.is_file():
+            entry = re.compile(r'^ "mlflow_run_id": .*,$', re.MULTILINE)
+            text = entry.sub(f' "mlflow_run_id": "{run_id}",', result.read_text("utf-8"))
+            write_text(result, text)

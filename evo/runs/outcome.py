@@ -17,7 +17,7 @@ from evo.shop.verifier import match_operations, verify
 def result_of(plan: Plan, voyage: Voyage, stopped_by: str, run_id: str | None = None) -> Result:
     mission, problem = plan.mission, plan.mission.problem
     objective = problem.objective
-    best = voyage.best(mission.target_cost)
+    best = voyage.best(mission)
     # An interrupt can come before any island has answered.
     schedule = best.schedule if best else mission.start_from
     if schedule is None:

@@ -144,6 +144,11 @@ def _assemble(settings: Settings, problem: Problem, folder: Path) -> tuple[Algor
     return assembly.named(Algorithm, "algorithm", settings["algorithm"], "", {}), assembly
 
 
+def require_agreement(executor: str | None, address: str | None) -> None:
+    if address and executor == "local":
+        raise InputError("an address needs the executor 'ray'; leave one of the two out")
+
+
 def _is_option(key: str) -> bool:
     return key.partition(".")[0] in _OPTION_NAMES
 
@@ -171,12 +176,11 @@ def _resolve_options(given: Settings, problem: Problem, presets: int) -> tuple[O
     stop, islands = options.stop, options.islands or presets
     if islands < presets:
         raise InputError(f"{presets} presets need at least {presets} islands, not {islands}")
-    if options.address and options.executor == "local":
-        raise InputError("an address needs the executor 'ray'; leave one of the two out")
+    require_agreement(options.executor, options.address)
     if stop.stagnation and options.migration.mode == "asynchronous":
         raise InputError("a stop by stagnation needs synchronous migration; change one of the two")
     if stop.seconds_per_operation is not None:
-        scaled = stop.seconds_per_operation * problem.jobs * problem.machines
+        scaled = stop.seconds_per_operation * problem.operations
         resolved["stop.time_limit"] = min(scaled, stop.time_limit or scaled)
     elif stop == Stop():
         resolved["stop.time_limit"] = DEFAULT_SECONDS

@@ -18,6 +18,7 @@ from evo.operators.deap_bridge import deap_operators
 from evo.runs.catalogue import BUILT_IN
 
 ENTRY_POINT_GROUP = "evoshop.parts"
+_SIBLINGS: set[str] = set()
 
 
 def find(kind: str, name: str, folder: Path) -> Any:
@@ -115,6 +116,9 @@ def _import_file(path: Path, digest: str) -> ModuleType:
     """Import under a name of its own, since two folders may each hold a `parts.py`."""
     module = ModuleType(f"{path.stem}_{digest[:8]}")
     module.__file__ = str(path)
+    # Forgotten first, so that a module which two files import counts as a sibling of both.
+    while _SIBLINGS:
+        sys.modules.pop(_SIBLINGS.pop(), None)
     before = set(sys.modules)
     sys.modules[module.__name__] = module
     sys.path.insert(0, str(path.parent))
@@ -127,6 +131,7 @@ def _import_file(path: Path, digest: str) -> ModuleType:
         file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
         if file and Path(file).is_relative_to(path.parent) and _send_with_work(sys.modules[name]):
             siblings.append(file)
+            _SIBLINGS.update({name} - {module.__name__})
     vars(module)["__evo_siblings__"] = siblings
     return module
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas
 
 FORMAT = 1
+RESULT = "result.json"
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ class _Operation(TypedDict):
 
 def read_schedule(path: Path) -> tuple[list[ScheduledOperation], dict[str, Any]]:
     """The operations in a result file or run folder, and the whole document."""
-    path = path / "result.json" if path.is_dir() else path
+    path = path / RESULT if path.is_dir() else path
     document = load_json(path)
     if not isinstance(document, dict) or "operations" not in document:
         raise InputError(f"{path}: there is no 'operations' list; give the result.json of a run")

@@ -21,14 +21,13 @@ from evo.runs.checkpoint import CheckpointWriter
 from evo.runs.interrupts import interrupts_deferred, interrupts_raised
 from evo.runs.outcome import result_of
 from evo.runs.plan import Plan
-from evo.runs.result import Result
+from evo.runs.result import RESULT, Result
 from evo.runs.telemetry import Curves, final_metrics, final_tags, run_parameters
 from evo.storage import write_text, writing_to
 from evo.tracking.tracker import Tracker
 
 log = logging.getLogger(__name__)
 
-RESULT = "result.json"
 # The run's name in its own tracking journal.
 RUN_KEY = "run"
 # A large state is saved less often, so that saving never takes more than this share of the time.
@@ -93,7 +92,10 @@ class Run:
                 self._publish(result)
             if stopped_by == "interrupted":
                 raise Interrupted(result)
-            self._draw(result)
+            try:
+                self._draw(result)
+            except KeyboardInterrupt:
+                raise Interrupted(replace(result, stopped_by="interrupted")) from None
             self._tracker.end(RUN_KEY, "FINISHED")
         # A store that was slow, or lost the experiment, gives the run its id only now.
         if (run_id := self._tracker.run_id(RUN_KEY)) != result.mlflow_run_id:
@@ -108,6 +110,8 @@ class Run:
         self._tracker.start(RUN_KEY, name, run_parameters(self.plan))
         try:
             warm_up(mission)
+        except MemoryError:
+            raise
         except Exception:
             raise PartFailure(traceback.format_exc()) from None
         if options.executor == "local":

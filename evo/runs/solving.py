@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from evo.cluster.archipelago import Voyage
+from evo.cluster.connection import checked_address
 from evo.cluster.stop import Stop
 from evo.errors import InputError
 from evo.formats.documents import load_toml
@@ -17,8 +18,9 @@ from evo.runs.checkpoint import LATEST, PREVIOUS, load_checkpoint
 from evo.runs.instances import read
 from evo.runs.outcome import starting_schedule
 from evo.runs.plan import Plan, make_plan
-from evo.runs.result import Result, read_schedule
-from evo.runs.run import RESULT, Progress, Run
+from evo.runs.presets import descriptions
+from evo.runs.result import RESULT, Result, read_schedule
+from evo.runs.run import Progress, Run
 from evo.runs.settings import Settings, flatten, overlay
 from evo.shop.instance import Instance
 from evo.storage import exclusive_folder, slug
@@ -92,6 +94,8 @@ def resume(
         if changes:
             changes = {f"stop.{each.name}": None for each in parameters_of(Stop)} | changes
             checkpoint.voyage.meeting = 0
+        if stagnation is not None:
+            changes["migration.mode"] = "synchronous"
         if executor or address:
             changes |= {"executor": executor, "address": address}
         plan = checkpoint.plan(changes)
@@ -111,6 +115,8 @@ def prepare(
         plan = make_plan(instance, settings)
     else:
         from_file = flatten(load_toml(Path(config)))
+        if "preset" in settings or settings.get("algorithm") in list(descriptions()):
+            from_file = {k: v for k, v in from_file.items() if k not in ("preset", "algorithm")}
         try:
             plan = make_plan(instance, overlay(from_file, settings), Path(config).parent)
         except InputError as error:
@@ -127,6 +133,8 @@ def prepare(
 def carry_out(
     plan: Plan, folder: Path | None, tracking: bool, progress: Callable[[Progress], None] | None
 ) -> Result:
+    if plan.options.executor == "ray":
+        checked_address(plan.options.address)
     voyage = Voyage.begin(plan.mission)
     if folder is not None:
         with exclusive_folder(folder):

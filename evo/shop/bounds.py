@@ -1,4 +1,4 @@
-"""Lower bounds on the cost. Each relaxes the shop, so none can exceed the optimum."""
+"""Lower bounds on the cost. Each one in use relaxes the shop, so cannot exceed the optimum."""
 
 import numpy as np
 
@@ -30,6 +30,7 @@ def preemptive_bound(shop: Shop) -> int:
 
     Where the k-th shortest job outlasts the k-th lightest machine, the surplus is spent waiting
     by the longest jobs that are shorter than their machines, and the other way round.
+    On some uneven shops this exceeds the optimum, so `lower_bound` does not use it.
     """
     totals, loads = (times.tolist() for times in _sorted_and_padded(shop))
     for index in range(len(totals)):
@@ -111,13 +112,18 @@ def _sum_bound(shop: Shop) -> int:
         if len(np.unique(jobs)) == len(jobs):
             ends = _smith_total(shop.length[operations], shop.weight[jobs])
             shifts = heads[operations].min() + tails[operations] - shop.due[jobs]
-            queued = ends + int(shop.weight[jobs] @ shifts)
+            queued = ends + _exact_dot(shop.weight[jobs], shifts)
             bound = max(bound, int(alone.sum() - alone[jobs].sum()) + queued)
     if shop.weight.min() == shop.weight.max():
         total = int(shop.weight[0]) * _total_completion_bound(shop)
     else:
         total = _pooled_machines_bound(shop)
-    return max(bound, total - int(shop.weight @ shop.due))
+    return max(bound, total - _exact_dot(shop.weight, shop.due))
+
+
+def _exact_dot(weights: Times, times: Times) -> int:
+    """A far due date times a large weight does not fit 64 bits."""
+    return int(weights.astype(object) @ times.astype(object))
 
 
 def _smith_total(lengths: Times, weights: Times) -> int:
@@ -146,4 +152,4 @@ def _total_completion_bound(shop: Shop) -> int:
     jobs_then_machines = loads.sum() + np.concatenate(([0], (totals - loads).cumsum())).max()
     longest_first = np.sort(job_totals(shop))[::-1]
     on_parallel_machines = longest_first @ (np.arange(len(longest_first)) // len(shop.period) + 1)
-    return int(max(jobs_then_machines, on_parallel_machines, preemptive_bound(shop)))
+    return int(max(jobs_then_machines, on_parallel_machines))

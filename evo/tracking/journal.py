@@ -47,7 +47,7 @@ def default_uri() -> str:
 
 def without_password(uri: str) -> str:
     """Run folders get shared, so a store's password is never written into one."""
-    return re.sub(r"(://[^/:@]*):[^/@]*@", r"\1@", uri)
+    return re.sub(r"(://[^/:@\s]*):\S*@", r"\1@", uri)
 
 
 def append(folder: Path, event: Event) -> None:
@@ -63,6 +63,13 @@ def read_header(folder: Path) -> Event | None:
     header = next((event for event, _ in events_from(folder, 0)), None)
     if header is not None and header.get("format") != FORMAT:
         raise InputError(f"{folder / JOURNAL} is damaged or needs a newer evoshop")
+    return header
+
+
+def require_header(folder: Path) -> Event:
+    header = read_header(folder)
+    if header is None:
+        raise InputError(f"{folder} holds no tracking records; give the folder of a tracked run")
     return header
 
 

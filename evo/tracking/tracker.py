@@ -9,7 +9,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any, Literal, NamedTuple
 
-from evo.errors import EvoError, InputError
+from evo.errors import EvoError
 from evo.tracking import journal
 from evo.tracking.courier import Courier, import_mlflow
 
@@ -168,9 +168,7 @@ class Tracker:
 
 def courier_for(folder: Path, uri: str | None = None) -> Courier:
     """A folder's records stay with the store that they began in, unless `uri` names another."""
-    header = journal.read_header(folder)
-    if header is None:
-        raise InputError(f"{folder} holds no tracking records; give the folder of a tracked run")
+    header = journal.require_header(folder)
     current = journal.default_uri()
     uri = uri or journal.Receipt.load(folder).uri or header["uri"]
     return Courier(folder, header, current if journal.without_password(current) == uri else uri)

@@ -20,11 +20,7 @@ class View(NamedTuple):
 def view_of(folder: Path | None, port: int) -> View:
     uri, page = journal.default_uri(), ""
     if folder is not None:
-        header, receipt = journal.read_header(folder), journal.Receipt.load(folder)
-        if header is None:
-            raise InputError(
-                f"{folder} holds no tracking records; give the folder of a tracked run"
-            )
+        header, receipt = journal.require_header(folder), journal.Receipt.load(folder)
         if (stored := receipt.uri or header["uri"]) != journal.without_password(uri):
             uri = stored
         if receipt.experiment_id:

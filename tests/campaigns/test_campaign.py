@@ -66,6 +66,17 @@ def test_an_edited_shop_or_plug_in_is_a_changed_cell(folder):
     assert len(prints) == 3
 
 
+def test_a_module_that_two_plug_ins_import_counts_for_both(folder):
+    for name in "ab":
+        Path(f"{name}.py").write_text(f"import shared_by_both\n{MIRROR}")
+    text = FILE.replace("population = [10, 20]", 'mutation = ["a:mirror", "b:mirror"]')
+    prints = []
+    for version in "12":
+        Path("shared_by_both.py").write_text(version)
+        prints.append({series.fingerprint for series in design(text).series})
+    assert prints[0].isdisjoint(prints[1])
+
+
 def test_a_failed_cell_is_recorded_and_the_rest_go_on(folder, caplog):
     Path("parts.py").write_text(FRAGILE)
     result = run(f'{FILE}[algorithms.weak]\npreset = "ga"\nimprover = "parts:Fragile"')

@@ -4,7 +4,7 @@ import pytest
 
 import evo
 from evo.cluster.connection import connected
-from tests.plugins import MIRROR
+from tests.plugins import FRAGILE, MIRROR
 from tests.stores import runs_in
 
 FILE = """
@@ -57,6 +57,18 @@ def test_an_interrupted_sweep_resumes_and_prunes(folder):
     assert [each.done for each in seen] == list(range(4, 17))
     assert states["complete"] + states["pruned"] == 16
     assert states["unsuitable"]
+
+
+def test_failed_trials_run_again(folder):
+    Path("needy.py").write_text(
+        FRAGILE.replace("search.generation >= self.after", "not os.path.exists('needed')")
+        + "import os"
+    )
+    text = FILE.partition("[space]")[0].replace("16", "2") + '[space]\nimprover = ["needy:Fragile"]'
+    with pytest.raises(evo.EvoError, match="no trial ran to its end"):
+        sweep(text)
+    Path("needed").touch()
+    assert list(sweep(text).to_dataframe().state) == ["complete", "complete"]
 
 
 def test_a_grid_tries_each_point_once(folder):

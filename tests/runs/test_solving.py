@@ -71,6 +71,8 @@ def test_a_start_for_another_shop_is_refused():
         ({"settings": {"improver": "absent.py:Thing"}}, "cannot find"),
         ({"algorithm": "two-phase"}, "needs shop flow"),
         ({"objective": "total-weighted-tardiness"}, "needs due dates"),
+        ({"address": "nowhere"}, "is not HOST:PORT"),
+        ({"settings": {"offspring": 10**6}, "instance": "tai-os-20x20-1"}, "over the limit"),
         ({"time_limit": -1}, "too small"),
         ({"address": "127.0.0.1:1", "executor": "local"}, "needs the executor"),
     ],
@@ -103,7 +105,7 @@ def test_a_config_finds_the_plug_in_beside_it_and_arguments_override_it(folder):
     (folder / "mine").mkdir()
     (folder / "mine/parts.py").write_text(MIRROR)
     (folder / "mine/config.toml").write_text(
-        'preset = "de"\ngenerations = 99\nmutation = { name = "parts:mirror", span = 9 }\n'
+        'algorithm = "de"\ngenerations = 99\nmutation = { name = "parts:mirror", span = 9 }\n'
     )
     result = solve(config="mine/config.toml", generations=5)
     assert (result.algorithm, result.generations) == ("ga", 5)

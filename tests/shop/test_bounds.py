@@ -2,7 +2,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 from evo.shop.bounds import preemptive_bound, trivial_bound, unit_time_estimate
-from evo.shop.instance import Instance
+from evo.shop.instance import Instance, Job, Machine, Operation
 from evo.shop.problem import Problem
 from tests.shops import brute_force_cost, problems
 
@@ -22,6 +22,18 @@ def test_trivial_bound_of_the_1993_example():
 def test_preemptive_bound_counts_unavoidable_waiting():
     problem = Problem(Instance.from_times([[4, 1], [4, 1]]), "total-completion")
     assert preemptive_bound(problem.shop) == brute_force_cost(problem) == 13
+
+
+def test_the_papers_bound_is_left_out_because_it_can_exceed_the_optimum():
+    times = [[0, 0, 0, 1], [4, 0, 0, 0], [0, 5, 0, 0], [3, 1, 3, 1]]
+    problem = Problem(Instance.from_times(times), "total-completion")
+    assert problem.lower_bound <= brute_force_cost(problem) < preemptive_bound(problem.shop)
+
+
+def test_a_far_due_date_and_a_large_weight_do_not_overflow():
+    job = Job("A", (Operation(0, 5),), weight=15_000_000, due=10**12)
+    shop = Instance("far", "open", (job,), (Machine("M"),))
+    assert Problem(shop, "total-weighted-tardiness").lower_bound == 0
 
 
 @pytest.mark.parametrize("size", [(2, 2), (3, 2), (4, 2), (2, 3)])

@@ -12,6 +12,7 @@ import evo
 from evo.runs.delivery import deliver
 from evo.tracking import tracker
 from evo.tracking.courier import import_mlflow
+from evo.tracking.journal import without_password
 from evo.tracking.ui import view_of
 from experiments.faults.commands import started_evo
 from experiments.faults.nodes import free_port
@@ -84,6 +85,12 @@ def test_a_broken_store_loses_nothing(store, monkeypatch, caplog, fault):
     [run] = runs_in(store)
     assert (run.info.status, run.data.metrics["value"]) == ("FINISHED", result.value)
     assert json.loads(Path("run/result.json").read_text())["mlflow_run_id"] == run.info.run_id
+
+
+def test_a_password_with_a_slash_is_removed_too():
+    assert (
+        without_password("postgresql://ann:a/b@c@host:5432/db") == "postgresql://ann@host:5432/db"
+    )
 
 
 def test_eight_runs_started_at_once_in_a_new_folder_are_all_tracked(folder):
