@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from experiments.comparison import charts, commands, open_shops, other_shops
+from experiments.comparison import ablation, charts, commands, open_shops, other_shops
 from experiments.comparison.ours import two_islands
 
 SEARCHES = {
@@ -13,19 +13,19 @@ SEARCHES = {
     "flow": other_shops.flow_shops,
     "job": other_shops.job_shops,
 }
-COMMANDS = {"scale": commands.scale, "start-up": commands.start_up}
+OTHERS = {"ablation": ablation.ablation, "scale": commands.scale, "start-up": commands.start_up}
 CHARTS = {"makespan": charts.draw_times, "total-completion": charts.draw_traces}
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("suites", nargs="*", help=", ".join(SEARCHES | COMMANDS))
+parser.add_argument("suites", nargs="*", help=", ".join(SEARCHES | OTHERS))
 parser.add_argument("--quick", action="store_true", help="a few minutes instead of an hour")
 parser.add_argument("--data", type=Path, help="the public benchmark files; see docs/benchmarks.md")
 parser.add_argument("--share", type=float, help="of Shojaei et al.'s time for their variants")
 parser.add_argument("--charts", type=Path, help="a folder for the plots")
 options = parser.parse_args()
 options.share = options.share or (0.01 if options.quick else 0.1)
-suites = options.suites or [*SEARCHES, *COMMANDS]
-if unknown := set(suites) - SEARCHES.keys() - COMMANDS.keys():
+suites = options.suites or [*SEARCHES, *OTHERS]
+if unknown := set(suites) - SEARCHES.keys() - OTHERS.keys():
     parser.error(f"unknown suite: {', '.join(unknown)}")
 if options.data is None:
     print("Without --data, the suites makespan and job are left out.\n")
@@ -40,6 +40,6 @@ if searches := [suite for suite in suites if suite in SEARCHES]:
             found = SEARCHES[suite](solve, options)
             if options.charts and suite in CHARTS:
                 CHARTS[suite](found, options.charts / f"{suite}.png")
-for suite in (suite for suite in suites if suite in COMMANDS):
+for suite in (suite for suite in suites if suite in OTHERS):
     print(f"## {suite}\n", flush=True)
-    COMMANDS[suite](options)
+    OTHERS[suite](options)

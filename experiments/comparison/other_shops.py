@@ -1,14 +1,13 @@
 """Shops with breaks and transport, flow shops and job shops."""
 
 import math
-import tempfile
 from itertools import product
-from pathlib import Path
 from statistics import fmean
 
 import evo
 from evo.benchmarks.reference import best_known
 from evo.benchmarks.taillard import NAMES
+from experiments.campaigns.running import table_of
 from experiments.comparison.peer import solve_with_cp_sat
 from experiments.tables import print_table
 
@@ -25,17 +24,17 @@ def _shojaei_names(options):
 
 def paper_variants(options):
     """The best value of the paper's four variants on each instance. Each run has one core."""
-    tables = "".join(
-        f'[algorithms."{preset} {start}"]\npreset = "{preset}"\nconstructor = "{start}"\n'
-        f"stop.seconds_per_operation = {theta * options.share}\n"
+    algorithms = {
+        f"{preset} {start}": {
+            "preset": preset,
+            "constructor": start,
+            "stop.seconds_per_operation": theta * options.share,
+        }
         for (preset, theta), start in product(_THETA.items(), ("none", "semi-guided"))
+    }
+    table = table_of(
+        {"instances": _shojaei_names(options), "objective": _WEIGHTED, "algorithms": algorithms}
     )
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "variants.toml")
-        file.write_text(
-            f'instances = {_shojaei_names(options)}\nobjective = "{_WEIGHTED}"\n{tables}'
-        )
-        table = evo.campaign(file, output=Path(folder, "out"), tracking=False).to_dataframe()
     return table.groupby("instance").value.min()
 
 

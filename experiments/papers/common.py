@@ -3,13 +3,11 @@
 import argparse
 import tomllib
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas
-import tomli_w
 
-import evo
+from experiments.campaigns.running import table_of
 
 
 def command_line(description: str | None) -> argparse.ArgumentParser:
@@ -21,11 +19,7 @@ def command_line(description: str | None) -> argparse.ArgumentParser:
 def run_campaign(name: str, changes: dict[str, Any]) -> pandas.DataFrame:
     """Run a campaign file of this folder on one core, with some of its top-level keys replaced."""
     settings = tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
-    with TemporaryDirectory() as folder:
-        file = Path(folder, f"{name}.toml")
-        file.write_text(tomli_w.dumps(settings | changes), "utf-8")
-        output = Path(folder, "output")
-        return evo.campaign(file, output=output, tracking=False, executor="local").to_dataframe()
+    return table_of(settings | changes, "local")
 
 
 def size_of(instances: pandas.Series) -> pandas.Series:
