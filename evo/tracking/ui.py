@@ -24,7 +24,7 @@ def view_of(folder: Path | None, port: int) -> View:
         if (stored := receipt.uri or header["uri"]) != journal.without_password(uri):
             uri = stored
         if receipt.experiment_id:
-            page = f"/#/experiments/{receipt.experiment_id}/runs"
+            page = f"/#/experiments/{receipt.experiment_id}/runs?workflowType=machine_learning"
     if uri.startswith(("http://", "https://")):
         return View(journal.without_password(uri).rstrip("/") + page, None, {})
     database = sqlite_file(uri)

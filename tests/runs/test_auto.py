@@ -24,6 +24,13 @@ def test_auto_finds_the_optimum_of_a_small_shop(shop, objective, features):
     assert result.lower_bound <= optimum.value == result.value
 
 
+def test_auto_lets_jobs_pass_in_a_long_flow_shop():
+    options = {"objective": "total-completion", "generations": 3, "seed": 1, "tracking": False}
+    shops = (evo.read("krone-40x8-1", shop=kind) for kind in ("flow", "permutation-flow"))
+    passing, in_sequence = (evo.solve(shop, **options).value for shop in shops)
+    assert passing < in_sequence
+
+
 @pytest.mark.parametrize("name", ["tai-os-4x4-1", "tai-os-5x5-1", "job-6x6-3"])
 def test_auto_proves_an_optimum_above_the_first_bound(name):
     result = evo.solve(name, generations=50, seed=1, tracking=False)

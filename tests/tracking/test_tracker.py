@@ -42,7 +42,10 @@ def test_a_run_has_its_parameters_curves_and_artifacts(store):
         "convergence.png",
     }
     view = view_of(Path("run"), 5001)
-    assert view.url == f"http://127.0.0.1:5001/#/experiments/{run.info.experiment_id}/runs"
+    assert (
+        view.url
+        == f"http://127.0.0.1:5001/#/experiments/{run.info.experiment_id}/runs?workflowType=machine_learning"
+    )
 
 
 def test_a_run_that_raises_is_marked_failed(store):

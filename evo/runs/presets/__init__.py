@@ -12,6 +12,7 @@ from evo.shop.problem import Problem
 
 _FOLDER = Path(__file__).parent
 _LARGE_SHOP = 700
+_FEW_JOBS = 30
 
 
 @cache
@@ -37,6 +38,8 @@ def _layers(problem: Problem) -> list[str]:
     """The files that `auto` lays over its own, for this shop and objective."""
     shop, kind = problem.shop, problem.instance.shop
     plain_makespan = shop.is_makespan and problem.is_plain
+    if kind == "flow" and not plain_makespan and problem.jobs <= _FEW_JOBS:
+        return ["flow", "free-passing"]
     if kind in ("flow", "permutation-flow"):
         has_beam = is_regular_flow(shop) and not shop.is_makespan and not shop.due.any()
         layers = ["flow", "beam"] if has_beam else ["flow"]
