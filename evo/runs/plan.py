@@ -95,9 +95,12 @@ def make_plan(
     for preset in presets:
         base = {} if preset == "custom" else preset_settings(preset, problem)
         own = {k.partition(".")[2]: v for k, v in settings.items() if k.startswith(f"{preset}.")}
-        has_stop = any(key.startswith("stop.") for key in options)
-        defaults = {k: v for k, v in base.items() if _is_option(k)}
-        options = {k: v for k, v in defaults.items() if not (has_stop and "stop." in k)} | options
+        if len(presets) == 1:
+            # One stop or migration setting of the user's replaces all such of the preset's.
+            given = {key.partition(".")[0] for key in options}
+            options |= {
+                k: v for k, v in base.items() if _is_option(k) and k.partition(".")[0] not in given
+            }
         layers.append(overlay(overlay(base, settings), own))
     plan = assemble(problem, presets, options, layers, plugin_folder)
     pairs = zip(presets, plan.algorithm_settings, strict=True)

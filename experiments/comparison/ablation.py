@@ -25,7 +25,7 @@ VARIANTS = {
     "population": {"crossover_rate": 0},
     "+ crossover": {},
     "two islands": {"islands": 2, "migration.count": 0},
-    "+ migration": {"islands": 2},
+    "+ migration": {"islands": 2, "migration.count": 2},
 }
 
 
@@ -35,7 +35,7 @@ def ablation(options):
         for family, objective, constructor, improver in FAMILIES:
             restarts = {"algorithm": "trajectory", "restart": True, "constructor": constructor}
             algorithms = {"restarts": restarts | {"improver": improver}, **VARIANTS}
-            instances = [f"{family}-{{1001..{1000 + count}}}"]
+            instances = [f"{family}-{{2001..{2000 + count}}}"]
             campaign = {"instances": instances, "objective": objective, "algorithms": algorithms}
             table = table_of(campaign | {"stop": {"time_limit": seconds}})
             excess = 100 * (table.value / table.groupby("instance").value.transform("min") - 1)

@@ -11,7 +11,7 @@ from evo.shop.flow_table import is_regular_flow
 from evo.shop.problem import Problem
 
 _FOLDER = Path(__file__).parent
-_LARGE_SHOP = 700
+_SMALL_SHOP, _LARGE_SHOP = 200, 700
 _FEW_JOBS = 30
 
 
@@ -50,5 +50,6 @@ def _layers(problem: Problem) -> list[str]:
         return [f"{kind}-makespan"]
     if not problem.is_plain:
         return ["priorities", "patient"]
-    is_large = problem.operations >= _LARGE_SHOP and is_dense(shop)
-    return ["priorities", "prompt"] if is_large else ["priorities"]
+    if problem.operations >= _LARGE_SHOP:
+        return ["priorities", "prompt"] if is_dense(shop) else ["priorities"]
+    return ["priorities", "apart"] if problem.operations < _SMALL_SHOP else ["priorities"]
