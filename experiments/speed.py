@@ -8,7 +8,7 @@ import tempfile
 import time
 from contextlib import chdir
 from functools import partial
-from statistics import median
+from unittest.mock import patch
 
 import psutil
 from deap import algorithms, base, creator, tools
@@ -16,6 +16,7 @@ from deap import algorithms, base, creator, tools
 import evo
 from evo.cluster.archipelago import Archipelago, Voyage
 from evo.cluster.connection import connected
+from evo.cluster.executor import LocalExecutor
 from evo.cluster.ray_executor import ray_executor
 from evo.cluster.warm_up import warm_up
 from evo.runs.plan import make_plan
@@ -68,22 +69,35 @@ def deap():
 
 
 def islands():
+    """Short runs alternate, since the machine's speed drifts."""
     with connected():
-        ratios = [rate(islands=2) / rate(executor="ray") for _ in range(3)]
-        local = rate(islands=2) / rate()
-    print(
-        f"two Ray islands over one: {median(ratios):.2f} of {ratios}; "
-        f"over one in-process: {local:.2f}"
-    )
+        rounds = [(rate(2, islands=2), rate(2, executor="ray"), rate(2)) for _ in range(7)]
+    two, one, local = map(sum, zip(*rounds, strict=True))
+    print(f"two Ray islands over one: {two / one:.2f}; over one in-process: {two / local:.2f}")
 
 
 def overheads():
-    """Runs alternate, and the median of the ratios is taken, since the machine's speed drifts."""
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        rounds = [(rate(5, tracking=True), rate(5), rate(5, output=f"run{n}")) for n in range(5)]
-    for name, side in (("tracking", 0), ("checkpoints", 2)):
-        losses = sorted(round(100 * (1 - each[side] / each[1]), 1) for each in rounds)
-        print(f"{name}: {median(losses)}% of throughput, the median of {losses}")
+    """Throughput drifts by more than these cost, so this takes the share of time spent evolving."""
+    collect, evolving = LocalExecutor.collect, []
+
+    def timed_collect(executor):
+        started = time.thread_time()
+        outcomes = collect(executor)
+        evolving.append(time.thread_time() - started)
+        return outcomes
+
+    def share(**options):
+        evolving.clear()
+        rate(10, **options)
+        return sum(evolving) / 10
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        chdir(folder),
+        patch.object(LocalExecutor, "collect", timed_collect),
+    ):
+        bare, tracked, saved = share(), share(tracking=True), share(output="run")
+    print(f"tracking costs {1 - tracked / bare:.2%}, checkpoints {1 - saved / bare:.2%}")
 
 
 def driver():

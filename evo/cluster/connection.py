@@ -76,7 +76,7 @@ def _embedded() -> Iterator[None]:
             "RAY_AUTH_TOKEN": _TOKEN,
         }
         with _shut_down_afterwards():
-            with _environment(variables), _signal_handlers_kept():
+            with _environment(variables), _signal_handlers_kept(), _sigterm_blocked():
                 from ray._private import ray_constants
 
                 # Ray reads the variable on import, which the caller may have done long ago.
@@ -158,6 +158,19 @@ def _environment(variables: Mapping[str, str]) -> Iterator[None]:
                 os.environ.pop(name, None)
             else:
                 os.environ[name] = value
+
+
+@contextmanager
+def _sigterm_blocked() -> Iterator[None]:
+    """Ray's processes inherit this, so a signal to our whole group lets us end them in order."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGTERM})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager
