@@ -161,6 +161,8 @@ class Courier:
             query = f"tags.`{_KEY_TAG}` = '{marker}'"
             for run in self._client.search_runs([self.receipt.experiment_id], query):
                 run_ids[key] = run.info.run_id
+            # Runs are made in the journal's order, so none follows the first that is missing.
+            self._may_repeat = key in run_ids
         changed = {}
         if key in run_ids:
             # MLflow never changes a parameter, so what a resumed run changes goes in a tag.
