@@ -25,10 +25,12 @@ def test_auto_finds_the_optimum_of_a_small_shop(shop, objective, features):
 
 
 def test_auto_lets_jobs_pass_in_a_long_flow_shop():
-    options = {"objective": "total-completion", "generations": 3, "seed": 1, "tracking": False}
-    shops = (evo.read("krone-40x8-1", shop=kind) for kind in ("flow", "permutation-flow"))
-    passing, in_sequence = (evo.solve(shop, **options).value for shop in shops)
-    assert passing < in_sequence
+    result = evo.solve(
+        "krone-40x8-1", objective="total-completion", generations=3, seed=1, tracking=False
+    )
+    in_sequence = evo.read("krone-40x8-1", shop="permutation-flow")
+    [violation] = evo.verify(in_sequence, result.operations).violations
+    assert "one order" in violation
 
 
 @pytest.mark.parametrize("name", ["tai-os-4x4-1", "tai-os-5x5-1", "job-6x6-3"])

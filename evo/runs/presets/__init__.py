@@ -12,7 +12,7 @@ from evo.shop.problem import Problem
 
 _FOLDER = Path(__file__).parent
 _SMALL_SHOP, _LARGE_SHOP = 200, 700
-_FEW_JOBS = 30
+_FEW_JOBS, _WALKABLE_JOBS = 30, 100
 
 
 @cache
@@ -45,6 +45,8 @@ def _layers(problem: Problem) -> list[str]:
         layers = ["flow", "beam"] if has_beam else ["flow"]
         if kind == "flow":
             layers += ["passing", "propagated-passing"] if plain_makespan else ["passing"]
+        elif plain_makespan and is_regular_flow(shop) and problem.jobs <= _WALKABLE_JOBS:
+            layers += ["long-walks"]
         return layers
     if plain_makespan:
         return [f"{kind}-makespan"]
