@@ -4,7 +4,8 @@ import logging
 import os
 import re
 from collections import defaultdict
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -26,6 +27,7 @@ _ENVIRONMENT = {
 _MOST_METRICS, _MOST_PARAMETERS, _LONGEST_VALUE, _LONGEST_KEY = 800, 100, 6000, 250
 _EVENTS_PER_RECEIPT = 200
 _KEY_TAG = "evo.key"
+_LOCK = ".tracking.lock"
 
 
 def import_mlflow() -> Any:
@@ -49,28 +51,37 @@ class _Parcel:
 
 class Courier:
     def __init__(self, folder: Path, header: Event, uri: str) -> None:
-        self._folder = folder
+        self._folder = folder.resolve()
         self._header = header
         self._client: Any = None
-        self.receipt = Receipt.load(folder)
         self._uri = uri
-        if self.receipt.uri != without_password(uri):
-            self.receipt = Receipt(without_password(uri))
+        self.receipt = Receipt(without_password(uri))
+        self._catch_up()
         database = sqlite_file(uri)
         # Creating a database takes seconds, and other processes may be ahead in the queue for it.
         self.is_new_store = bool(database and not (database.exists() and database.stat().st_size))
+        self.is_queued = False
         # A delivery that was cut off may have made runs that the receipt does not list.
         self._may_repeat = True
 
     def deliver(self) -> None:
         """Send all that is waiting, or raise what went wrong."""
-        try:
-            self._send_waiting()
-        except Exception:
-            self._may_repeat = True
-            if self._client is None or not self._forget_what_was_deleted():
-                raise
-            self._send_waiting()
+        # A run that gave up waiting for a slow store leaves its courier in mid-delivery.
+        with FileLock(self._folder / _LOCK):
+            self._catch_up()
+            try:
+                self._send_waiting()
+            except Exception:
+                self._may_repeat = True
+                if self._client is None or not self._forget_what_was_deleted():
+                    raise
+                self._send_waiting()
+
+    def _catch_up(self) -> None:
+        """Go on from where any other courier to this store has got."""
+        stored = Receipt.load(self._folder)
+        if stored.uri == self.receipt.uri and stored.offset > self.receipt.offset:
+            self.receipt = stored
 
     def _send_waiting(self) -> None:
         if self._client is None or not self.receipt.experiment_id:
@@ -90,10 +101,14 @@ class Courier:
             self._send_batch(batch, offset)
         self._may_repeat = False
 
-    def _first_use_lock(self) -> AbstractContextManager[Any]:
+    @contextmanager
+    def _first_use_lock(self) -> Iterator[None]:
         """Processes that create one database at once would race on its migration."""
         database = sqlite_file(self.receipt.uri)
-        return FileLock(f"{database}.lock") if database else nullcontext()
+        self.is_queued = True
+        with FileLock(f"{database}.lock") if database else nullcontext():
+            self.is_queued = False
+            yield
 
     def _experiment_id(self) -> str:
         """A deleted experiment keeps its name, so the next free number is added to it."""
@@ -192,7 +207,7 @@ class Courier:
 
     def _send_artifact(self, key: str, file: Path) -> None:
         # A journal is a user's file, and must not be able to publish files outside its folder.
-        if file.resolve().is_relative_to(self._folder.resolve()):
+        if file.resolve().is_relative_to(self._folder):
             self._client.log_artifact(self.receipt.run_ids[key], str(file))
 
 

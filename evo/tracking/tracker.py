@@ -1,6 +1,7 @@
 """Records runs in a journal, while a background thread delivers it to MLflow."""
 
 import logging
+import math
 import threading
 import time
 import uuid
@@ -20,7 +21,8 @@ Status = Literal["FINISHED", "KILLED", "FAILED"]
 _DELIVERY_SECONDS = 4.0
 _OPENING_SECONDS, _CREATING_SECONDS = 8.0, 60.0
 _PATIENCE_SECONDS = 10.0
-_HURRIED_SECONDS = 0.6
+# After Ctrl-C, only a store that has kept up is worth more than a brief wait.
+_HURRIED_SECONDS, _BRIEF_SECONDS = 4.0, 0.6
 
 
 class Point(NamedTuple):
@@ -38,9 +40,11 @@ class Tracker:
         self._enabled = enabled
         self._open: list[str] = []
         self._courier: Courier | None = None
+        self._thread: threading.Thread | None = None
         self._wake = threading.Event()
         self._attempts = threading.Condition()
         self._attempted = 0
+        self._delivered_at = -math.inf
         self._closing = False
         self._error: Exception | None = None
 
@@ -70,17 +74,18 @@ class Tracker:
         finally:
             if not hurried:
                 self.connect()
-            self._finish(_HURRIED_SECONDS if hurried else _PATIENCE_SECONDS, hurried)
+            self._finish(hurried)
 
     def connect(self) -> None:
         """Start delivering. Waits a little, so that opening the store does not slow the search."""
         if not self._enabled or self._courier is not None:
             return
         import_mlflow()
-        self._courier = courier_for(self._folder)
-        threading.Thread(target=self._keep_delivering, args=(self._courier,), daemon=True).start()
+        self._courier = courier = courier_for(self._folder)
+        self._thread = threading.Thread(target=self._keep_delivering, args=(courier,), daemon=True)
+        self._thread.start()
         with self._attempts:
-            seconds = _CREATING_SECONDS if self._courier.is_new_store else _OPENING_SECONDS
+            seconds = _CREATING_SECONDS if courier.is_new_store else _OPENING_SECONDS
             self._attempts.wait_for(lambda: self._attempted, seconds)
 
     def run_id(self, key: str) -> str | None:
@@ -133,28 +138,35 @@ class Tracker:
 
     def _keep_delivering(self, courier: Courier) -> None:
         while not self._closing:
-            self._wake.clear()
             try:
                 courier.deliver()
-                self._error = None
+                self._error, self._delivered_at = None, time.monotonic()
             except Exception as error:
                 self._error = error
             with self._attempts:
                 self._attempted += 1
                 self._attempts.notify_all()
             self._wake.wait(_DELIVERY_SECONDS)
+            self._wake.clear()
 
-    def _finish(self, patience: float, hurried: bool) -> None:
+    def _await_delivery(self, courier: Courier, hurried: bool) -> None:
         """Wait for the journal to be delivered, as long as delivery gets anywhere."""
-        courier, last_chance = self._courier, self._attempted + 2
-        deadline, position = time.monotonic() + patience, -1
-        while courier and not journal.is_delivered(self._folder) and time.monotonic() < deadline:
+        keeps_up = time.monotonic() < self._delivered_at + 2 * _DELIVERY_SECONDS
+        deadline = time.monotonic() + (_HURRIED_SECONDS if keeps_up else _BRIEF_SECONDS)
+        last_chance, position = self._attempted + 2, None
+        while not journal.is_delivered(self._folder) and time.monotonic() < deadline:
             if self._error is not None and self._attempted >= last_chance:
-                break
-            if courier.receipt.offset != position and not hurried:
-                deadline, position = time.monotonic() + patience, courier.receipt.offset
+                return
+            if not hurried and position != (courier.receipt.offset, courier.is_queued):
+                position = courier.receipt.offset, courier.is_queued
+                patience = _CREATING_SECONDS if courier.is_queued else _PATIENCE_SECONDS
+                deadline = time.monotonic() + patience
             self._wake.set()
             time.sleep(0.01)
+
+    def _finish(self, hurried: bool) -> None:
+        if self._courier is not None:
+            self._await_delivery(self._courier, hurried)
         self._closing = True
         self._wake.set()
         if not journal.is_delivered(self._folder):
@@ -164,6 +176,9 @@ class Tracker:
                 _first_line(self._error) if self._error else "no answer yet",
                 self._folder,
             )
+        elif self._thread is not None:
+            # The caller may now delete the folder, in which the thread holds a lock.
+            self._thread.join(_BRIEF_SECONDS)
 
 
 def courier_for(folder: Path, uri: str | None = None) -> Courier:

@@ -3,15 +3,18 @@
 import json
 import socket
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from pathlib import Path
+from threading import Timer
 
 import pytest
+from filelock import FileLock
 
 import evo
 from evo.runs.delivery import deliver
 from evo.tracking import tracker
-from evo.tracking.courier import import_mlflow
+from evo.tracking.courier import Courier, import_mlflow
 from evo.tracking.journal import without_password
 from evo.tracking.ui import view_of
 from experiments.faults.commands import started_evo
@@ -88,6 +91,30 @@ def test_a_broken_store_loses_nothing(store, monkeypatch, caplog, fault):
     [run] = runs_in(store)
     assert (run.info.status, run.data.metrics["value"]) == ("FINISHED", result.value)
     assert json.loads(Path("run/result.json").read_text())["mlflow_run_id"] == run.info.run_id
+
+
+def test_deliveries_at_the_same_time_make_one_run(store, monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{free_port()}")
+    solve()
+    couriers = [tracker.courier_for(Path("run"), store.tracking_uri) for _ in range(4)]
+    with ThreadPoolExecutor(len(couriers)) as threads:
+        list(threads.map(Courier.deliver, couriers))
+    [run] = runs_in(store)
+    assert [courier.receipt.run_ids for courier in couriers] == 4 * [{"run": run.info.run_id}]
+
+
+def test_a_run_waits_for_another_that_is_opening_the_store(store, monkeypatch):
+    monkeypatch.setattr(tracker, "_OPENING_SECONDS", 0)
+    monkeypatch.setattr(tracker, "_PATIENCE_SECONDS", 0.1)
+    lock = FileLock("mlflow.db.lock", thread_local=False)
+    lock.acquire()
+
+    def let_it_in():
+        tracker._PATIENCE_SECONDS = 60
+        lock.release()
+
+    result = solve(progress=lambda now: now.fraction == 1 and Timer(2, let_it_in).start())
+    assert [run.info.run_id for run in runs_in(store)] == [result.mlflow_run_id]
 
 
 def test_a_password_with_a_slash_is_removed_too():
