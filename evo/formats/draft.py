@@ -48,7 +48,7 @@ class Draft:
     def build(self, default_name: str, shop: ShopKind | None = None) -> Instance:
         """Scale every number to a whole one, and check the shop."""
         shop = shop or self.shop
-        time_scale = scale_for(self._times())
+        time_scale = scale_for(times_in(self))
         weight_scale = scale_for(job.weight for job in self.jobs)
         return Instance(
             default_name if self.name is None else self.name,
@@ -59,17 +59,18 @@ class Draft:
             self.weight_scale * weight_scale,
         )
 
-    def _times(self) -> Iterator[Number]:
-        for machine in self.machines:
-            yield from (machine.available or 0, machine.unavailable)
-            for period in machine.breaks:
-                yield from period
-        for job in self.jobs:
-            yield from (job.release, job.due or 0)
-            for operation in job.operations:
-                yield from (operation.duration, operation.setup, operation.removal)
-            for row in job.transport or ():
-                yield from row
+
+def times_in(shop: Draft | Instance) -> Iterator[Number]:
+    for machine in shop.machines:
+        yield from (machine.available or 0, machine.unavailable)
+        for period in machine.breaks:
+            yield from period
+    for job in shop.jobs:
+        yield from (job.release, job.due or 0)
+        for operation in job.operations:
+            yield from (operation.duration, operation.setup, operation.removal)
+        for row in job.transport or ():
+            yield from row
 
 
 def shop_kind(name: str) -> ShopKind:

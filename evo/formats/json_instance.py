@@ -1,10 +1,11 @@
 """The JSON format, which holds everything that an instance can."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import PurePath
 
+from evo.formats.draft import times_in
 from evo.formats.files import naming
 from evo.formats.json_reading import FORMAT, read_json
 from evo.formats.numbers import Number, from_ticks, scale_for, to_ticks
@@ -19,7 +20,7 @@ def from_json(text: str, source: str) -> Instance:
 
 def to_json(instance: Instance) -> str:
     """Text that `from_json` turns into an equal instance, with a line per operation."""
-    time_scale = _decimal_scale(instance.time_scale, _times(instance))
+    time_scale = _decimal_scale(instance.time_scale, map(int, times_in(instance)))
     weight_scale = _decimal_scale(instance.weight_scale, (job.weight for job in instance.jobs))
     writer = _Writer(instance, time_scale, weight_scale)
     top = _members(
@@ -86,19 +87,6 @@ def _decimal_scale(scale: int, ticks: Iterable[int]) -> int:
     numbers = {tick: from_ticks(tick, scale) for tick in set(ticks)}
     exact = all(to_ticks(number, scale) == tick for tick, number in numbers.items())
     return scale if exact and scale_for(numbers.values()) == scale else 1
-
-
-def _times(instance: Instance) -> Iterator[int]:
-    for machine in instance.machines:
-        yield from (machine.available or 0, machine.unavailable)
-        for period in machine.breaks:
-            yield from period
-    for job in instance.jobs:
-        yield from (job.release, job.due or 0)
-        for operation in job.operations:
-            yield from (operation.duration, operation.setup, operation.removal)
-        for row in job.transport or ():
-            yield from row
 
 
 def _string(text: str) -> str:

@@ -35,6 +35,14 @@ class Part:
         """Raise `Unsuitable` if this part cannot work on the problem. Runs before the search."""
 
 
+def suits(part: Part, problem: Problem) -> bool:
+    try:
+        part.check(problem)
+    except Unsuitable:
+        return False
+    return True
+
+
 def nested_parts(part: Part) -> Iterator[Part]:
     """A part and all the parts within it."""
     yield part

@@ -4,7 +4,9 @@ import tomllib
 from functools import cache, reduce
 from pathlib import Path
 
+from evo.constructors.flow_beam import FlowBeam
 from evo.errors import unknown
+from evo.parts.part import suits
 from evo.runs.settings import Settings, flatten, overlay
 from evo.shop.builders.dense import is_dense
 from evo.shop.flow_table import is_regular_flow
@@ -41,8 +43,7 @@ def _layers(problem: Problem) -> list[str]:
     if kind == "flow" and not plain_makespan and problem.jobs <= _FEW_JOBS:
         return ["flow", "free-passing"]
     if kind in ("flow", "permutation-flow"):
-        has_beam = is_regular_flow(shop) and not shop.is_makespan and not shop.due.any()
-        layers = ["flow", "beam"] if has_beam else ["flow"]
+        layers = ["flow", "beam"] if suits(FlowBeam(), problem) else ["flow"]
         if kind == "flow":
             layers += ["passing", "propagated-passing"] if plain_makespan else ["passing"]
         elif plain_makespan and is_regular_flow(shop) and problem.jobs <= _WALKABLE_JOBS:
