@@ -31,6 +31,11 @@ class Matching(Constructor):
     variant: Literal[
         "summin", "summax", "botmin", "botmax", "mbotmin", "mbotmax", "random", "best"
     ] = parameter("best", "What a matching optimises; 'best' gives every variant, best first.")
+    heads: Literal["earliest-start", "work-done"] = parameter(
+        "earliest-start",
+        "As the paper defines them, or as its results imply: the lesser of the work done on the "
+        "job and on the machine.",
+    )
 
     def check(self, problem: Problem) -> None:
         require_shop(problem, "open")
@@ -40,22 +45,25 @@ class Matching(Constructor):
     def construct(self, search: Search) -> Iterator[Schedule]:
         schedules = []
         for variant in VARIANTS if self.variant == "best" else (self.variant,):
-            schedules.append(_rank_minimal(variant, search))
+            schedules.append(_rank_minimal(variant, self.heads, search))
             if search.should_stop():
                 break
         yield from sorted(schedules, key=search.problem.cost)
         while self.variant == "random":
-            yield _rank_minimal("random", search)
+            yield _rank_minimal("random", self.heads, search)
 
 
-def _rank_minimal(variant: str, search: Search) -> Schedule:
+def _rank_minimal(variant: str, heads: str, search: Search) -> Schedule:
     problem, shop = search.problem, search.problem.shop
     table = np.full((problem.jobs, problem.machines), -1, np.int32)
     table[shop.job, shop.machine] = np.arange(problem.operations)
     front, ranks = new_front(shop), [np.empty(0, np.int32)]
     ends = np.empty(problem.operations, np.int64)
     while (is_open := table >= 0).any() and not search.should_stop():
-        _advance(shop, front, ranks[-1], ends)
+        if heads == "work-done":
+            ends = _work_done(shop, ~is_open[shop.job, shop.machine]) + shop.length
+        else:
+            _advance(shop, front, ranks[-1], ends)
         if variant == "random":
             weights: Array = search.rng.random(table.shape)
         else:
@@ -69,6 +77,13 @@ def _rank_minimal(variant: str, search: Search) -> Schedule:
         table[cells] = -1
     search.evaluations += 1
     return complete(problem, np.concatenate(ranks))
+
+
+def _work_done(shop: Shop, is_ranked: Flags) -> Times:
+    by_job, by_machine = (
+        np.bincount(owner, shop.length * is_ranked)[owner] for owner in (shop.job, shop.machine)
+    )
+    return np.minimum(by_job, by_machine).astype(np.int64)
 
 
 def _worth(is_open: Flags) -> Times:

@@ -2,6 +2,7 @@
 
 import pandas
 
+from evo.constructors.matching import VARIANTS
 from experiments.papers.common import command_line, percent_over, run_campaign, size_of
 from experiments.tables import print_table
 
@@ -16,6 +17,8 @@ TABLE_1 = {
     "mbotmin": (13.11, 11.53, 11.45, 10.04, 9.46, 9.39),
     "mbotmax": (13.75, 12.45, 14.54, 13.82, 11.88, 11.28),
     "best matching": (8.00, 9.22, 9.14, 8.84, 6.58, 5.32),
+    "mbotmin as defined": 6 * (None,),
+    "mbotmax as defined": 6 * (None,),
     "insert1-p1": (6.70, 9.04, 5.54, 1.55, 0.32, 0.10),
     "insert1-p2": (5.48, 6.53, 4.18, 1.73, 0.56, None),
     "insert1-p3": (4.11, 5.40, 3.52, 1.45, 0.26, None),
@@ -34,9 +37,8 @@ def main() -> None:
     # In a plain open shop, the makespan's lower bound is the trivial one.
     runs["gap"] = percent_over(runs.value, runs.lower_bound)
     gaps = runs.pivot_table(index="instance", columns="algorithm", values="gap")
-    inserts = gaps.columns.str.startswith("insert")
-    best_matching, best_insertion = (gaps.loc[:, kind].min(axis=1) for kind in (~inserts, inserts))
-    gaps["best matching"], gaps["best insertion"] = best_matching, best_insertion
+    gaps["best matching"] = gaps[list(VARIANTS)].min(axis=1)
+    gaps["best insertion"] = gaps.filter(like="insert").min(axis=1)
     means = gaps.groupby(size_of(gaps.index.to_series())).mean()
     sizes = [size for size in SIZES if size in means.index]
 
@@ -46,6 +48,10 @@ def main() -> None:
 
     rows = ([method, *(cell(method, size) for size in sizes)] for method in TABLE_1)
     print_table(["Method", *sizes], rows, "Table 1: theirs / ours")
+    drawn = runs[runs.algorithm == "random"]
+    by_seed = drawn.groupby([size_of(drawn.instance), drawn.seed]).gap.mean()
+    spans = [f"{by_seed[size].min():.2f} to {by_seed[size].max():.2f}" for size in sizes]
+    print_table(sizes, [spans], "Our random matchings, from the best seed to the worst")
 
 
 if __name__ == "__main__":

@@ -24,8 +24,8 @@ def printed_ranks(variant):
     return np.array([int(digit) for digit in PRINTED[variant][0].replace(" ", "")], np.int32)
 
 
-def ranks_by(variant, problem):
-    return RankMatrix().encode(first_schedule(Matching(variant=variant), problem), problem)
+def ranks_by(variant, problem, **more):
+    return RankMatrix().encode(first_schedule(Matching(variant=variant, **more), problem), problem)
 
 
 def merit(variant, times, ranks, rank, columns):
@@ -56,8 +56,9 @@ def test_the_matrices_of_example_1_have_the_printed_makespans(variant):
     assert EXAMPLE.cost(schedule) == PRINTED[variant][1]
 
 
-def test_summax_finds_the_matrix_of_example_1():
-    assert (ranks_by("summax", EXAMPLE) == printed_ranks("summax")).all()
+@pytest.mark.parametrize("variant", ["summax", "mbotmin", "mbotmax"])
+def test_the_matrix_of_example_1_is_found(variant):
+    assert (ranks_by(variant, EXAMPLE, heads="work-done") == printed_ranks(variant)).all()
 
 
 def test_summin_opens_with_the_sum_of_example_1_on_which_two_matchings_tie():
