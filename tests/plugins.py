@@ -6,6 +6,19 @@ def mirror(individual, span=3):
     return (individual,)
 """
 
+GATE = """
+import os, time
+import evo
+
+class Gate(evo.Improver):
+    closed: str = evo.parameter("", "While this file exists, generation 30 does not end.")
+
+    def improve(self, schedule, search):
+        while search.generation == 30 and os.path.exists(self.closed):
+            time.sleep(0.01)
+        return schedule
+"""
+
 FRAGILE = """
 import evo
 

@@ -8,7 +8,7 @@ import pytest
 import evo
 from experiments.faults.commands import run_evo, saved_generation, schedule_in, started_evo
 from experiments.faults.nodes import cluster, family_of, free_port, kill, wait_for, workers_among
-from tests.plugins import FRAGILE, MIRROR
+from tests.plugins import FRAGILE, GATE, MIRROR
 
 pytestmark = pytest.mark.xdist_group("attached")
 
@@ -47,19 +47,22 @@ def test_another_version_of_ray_is_refused(folder, head):
 
 def test_a_lost_node_changes_nothing_and_plug_ins_travel(folder, head):
     nodes = [head.add_node(), head.add_node()]
-    (folder / "parts.py").write_text(MIRROR)
+    (folder / "parts.py").write_text(MIRROR + GATE)
+    (closed := folder / "closed").touch()
     settings = {"mutation": "parts:mirror", "checkpoint_seconds": 0, "migration.interval": 20}
+    settings |= {"population": 20, "improver": "parts:Gate", "improver.closed": str(closed)}
     options = " ".join(f"--set {key}={value}" for key, value in settings.items())
     environment = head.environment | {"RAY_ADDRESS": head.address}
-    with started_evo(f"{RUN} --islands 2 --generations 600 {options}", env=environment) as driver:
+    with started_evo(f"{RUN} --islands 2 --generations 90 {options}", env=environment) as driver:
         wait_for(lambda: saved_generation("run") > 0 or driver.poll())
         assert [len(workers_among(family_of(node.pid))) for node in nodes] == [1, 1]
         kill(family_of(nodes[0].pid))
+        closed.unlink()
         errors = driver.communicate()[1]
     assert driver.returncode == 0, errors
     assert "A worker was lost" in errors
     options = {"algorithm": "ga", "seed": 4, "islands": 2, "executor": "local", "tracking": False}
-    expected = evo.solve("tai-os-10x10-1", generations=600, settings=settings, **options)
+    expected = evo.solve("tai-os-10x10-1", generations=90, settings=settings, **options)
     assert schedule_in("run") == [operation._asdict() for operation in expected.operations]
 
     (folder / "parts.py").write_text(FRAGILE)

@@ -30,7 +30,9 @@ def test_a_killed_worker_and_a_killed_driver_change_nothing(store):
     with started_evo(f"{RUN} --generations 1000000 {OFTEN}") as driver:
         wait_for(lambda: saved_generation("run") > 0)
         family = family_of(driver.pid)
-        addresses = {link.laddr.ip for each in alive(family) for link in each.net_connections()}
+        pids = {each.pid for each in family}
+        addresses = {link.laddr.ip for link in psutil.net_connections() if link.pid in pids}
+        assert "127.0.0.1" in addresses
         assert addresses <= {"127.0.0.1", "::ffff:127.0.0.1", "::1"}
         kill(workers_among(family)[:1])
         reached = saved_generation("run")
@@ -57,7 +59,7 @@ def test_a_signal_to_the_whole_group_saves_the_run_and_leaves_no_process(store, 
         os.killpg(driver.pid, number)
         output, errors = driver.communicate()
     assert driver.returncode == 130, errors
-    assert not psutil.wait_procs(alive(family), 1)[1]
+    wait_for(lambda: not alive(family), 10)
     assert json.loads(output)["stopped_by"] == "interrupted"
     assert run_evo(f"verify {SHOP} run/result.json").returncode == 0
     assert saved_generation("run") > 0
