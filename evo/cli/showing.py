@@ -79,8 +79,10 @@ def _describe(progress: "Progress") -> str:
 
 
 def _summarise(result: "Result", folder: Path) -> None:
+    jobs, machines, *_ = map(set, zip(*result.operations, strict=True))
     rows = {
-        "instance": f"{result.instance}, {result.shop} shop, {len(result.operations)} operations",
+        "instance": f"{result.instance}, {result.shop} shop: {len(jobs)} jobs, "
+        f"{len(machines)} machines, {len(result.operations)} operations",
         "value": f"{result.value:.15g} ({result.objective}, {result.status}, verified)",
         "bound": f"{result.lower_bound:.15g}",
         "gap": f"{result.gap:.2%}",
