@@ -14,8 +14,7 @@ from evo.testing.samples import sample_instance
 
 
 @st.composite
-def problems(draw, shops=SHOP_KINDS, objectives=tuple(OBJECTIVES), most=5, plain=False):
-    flag = st.just(False) if plain else st.booleans()
+def problems(draw, shops=SHOP_KINDS, objectives=tuple(OBJECTIVES), most=5):
     instance = sample_instance(
         draw(st.sampled_from(shops)),
         draw(st.integers(1, most)),
@@ -23,8 +22,8 @@ def problems(draw, shops=SHOP_KINDS, objectives=tuple(OBJECTIVES), most=5, plain
         draw(st.integers(0, 10**6)),
         missing=draw(st.booleans()),
         releases=draw(st.booleans()),
-        breaks=draw(flag),
-        transport=draw(flag),
+        breaks=draw(st.booleans()),
+        transport=draw(st.booleans()),
     )
     return Problem(instance, draw(st.sampled_from(objectives)))
 

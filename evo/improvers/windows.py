@@ -1,15 +1,24 @@
 """Turns a window of a schedule into a network of pairs, with all outside it held in place."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from evo.improvers.pairs import MOST_NODES, SLOTS, Network, add_node, add_pair, new_network
-from evo.kernels.arrays import Flags, Indices, Times, fill
+from evo.improvers.network import (
+    MOST_NODES,
+    SLOTS,
+    Network,
+    add_node,
+    add_pair,
+    new_network,
+)
+from evo.kernels.arrays import Flags, Indices, Times, copy, fill
 from evo.kernels.jit import inline, routine
 from evo.kernels.random import Stream, below
 from evo.shop.arrays import Shop
-from evo.shop.builders.append import Front, clear_front, new_front, place
+from evo.shop.builders.append import Front, clear_front, earliest_start, new_front, place
+from evo.shop.builders.rules import NOWHERE, fit_window_backward, job_cost, travel
 
 
 class Workspace(NamedTuple):
@@ -17,6 +26,9 @@ class Workspace(NamedTuple):
     front: Front
     job_tail: Times
     machine_tail: Times
+    # The machine that each job visits first after the window.
+    job_destination: Indices
+    job_flag: Flags
     # The latest node of each job and machine, and for each node the one before it on either.
     job_last: Indices
     machine_last: Indices
@@ -34,10 +46,12 @@ def new_workspace(shop: Shop) -> Workspace:
     )
     job_room = min(longest_job, max(SLOTS // 2 + 1, SLOTS + 2 - fullest_machine))
     return Workspace(
-        network=new_network(),
+        network=new_network(jobs),
         front=new_front(shop),
         job_tail=np.zeros(jobs, np.int64),
         machine_tail=np.zeros(machines, np.int64),
+        job_destination=np.zeros(jobs, np.int32),
+        job_flag=np.zeros(jobs, np.bool_),
         job_last=np.zeros(jobs, np.int32),
         machine_last=np.zeros(machines, np.int32),
         previous=np.zeros((MOST_NODES, 2), np.int32),
@@ -45,6 +59,23 @@ def new_workspace(shop: Shop) -> Workspace:
         job_room=MOST_NODES if shop.routed else job_room,
         machine_room=SLOTS - 1 if shop.routed else SLOTS + 2 - job_room,
     )
+
+
+def is_exact(shop: Shop) -> bool:
+    """Whether the network admits every schedule, so that it can prove that there is none.
+
+    It keeps the transport time between any two operations of an open job, not just consecutive
+    ones. That rules nothing out unless a detour through another operation is quicker.
+    """
+    if shop.routed or not shop.has_transport:
+        return True
+    for table, (first, stop) in zip(shop.transport_table, pairwise(shop.job_first), strict=True):
+        direct = shop.transport[table][np.ix_(shop.machine[first:stop], shop.machine[first:stop])]
+        np.fill_diagonal(direct, 0)
+        for via, length in enumerate(shop.length[first:stop]):
+            if (direct[:, via, np.newaxis] + length + direct[via] < direct).any():
+                return False
+    return True
 
 
 @inline
@@ -68,26 +99,69 @@ def choose_window(
     return first, stop
 
 
+@inline
+def choose_free(
+    shop: Shop, space: Workspace, stream: Stream, window: Indices, free: int, of_jobs: bool
+) -> None:
+    """Free the whole window if it has at most `free` operations, and else a subset of it."""
+    size, is_chosen = len(window), space.job_flag
+    # An operation of a subset has about three times the open pairs of one in a window.
+    if of_jobs:
+        for job in range(len(is_chosen)):
+            is_chosen[job] = 3 * (below(stream, size) + len(shop.period)) < free
+        is_chosen[shop.job[window[below(stream, size)]]] = True
+    for node, operation in enumerate(window):
+        space.is_free[node] = size <= free or (
+            is_chosen[shop.job[operation]] if of_jobs else 3 * below(stream, size) < free
+        )
+
+
 @routine
 def add_nodes(
-    shop: Shop, space: Workspace, order: Indices, starts: Times, first: int, stop: int
-) -> None:
-    """What lies before the window gives each node a head, and what lies after it a tail."""
-    front = space.front
+    shop: Shop,
+    space: Workspace,
+    order: Indices,
+    starts: Times,
+    first: int,
+    stop: int,
+    deadline: int,
+) -> int:
+    """What lies before the window gives each node a head, and what lies after it a tail.
+
+    Under a sum, no job that ends after the window may cost more than it does. Returns what the
+    jobs that end in it cost.
+    """
+    front, network, has_ended, cost = space.front, space.network, space.job_flag, 0
     clear_front(shop, front)
     for operation in order[:first]:
         place(shop, front, operation, starts[operation])
+    copy(front.job_ready, network.job_floor)
     fill(space.job_tail, 0)
     fill(space.machine_tail, 0)
+    fill(space.job_destination, NOWHERE)
+    fill(has_ended, False)
     for position in range(len(order) - 1, first - 1, -1):
         operation = order[position]
         job, machine, length = shop.job[operation], shop.machine[operation], shop.length[operation]
-        tail = max(space.job_tail[job], space.machine_tail[machine])
+        destination, end = space.job_destination[job], starts[operation] + length
+        tail = space.machine_tail[machine]
+        if destination != NOWHERE:
+            tail = max(tail, travel(shop, job, machine, destination) + space.job_tail[job])
+        elif position >= stop and not shop.is_makespan and shop.weight[job]:
+            tail = max(tail, deadline - max(end, shop.due[job]))
         if position >= stop:
-            space.job_tail[job] = space.machine_tail[machine] = length + tail
-        else:
-            head = max(front.job_ready[job], front.machine_ready[machine])
-            add_node(space.network, position - first, length, head, tail)
+            latest = fit_window_backward(shop, machine, deadline - tail - length, length)
+            space.job_tail[job] = space.machine_tail[machine] = deadline - latest
+            space.job_destination[job] = machine
+            continue
+        node, is_last = position - first, destination == NOWHERE and not has_ended[job]
+        add_node(network, node, operation, length, earliest_start(shop, front, operation), tail)
+        network.may_end_job[node] = is_last or (destination == NOWHERE and not shop.routed)
+        network.job_floor[job] += length
+        if is_last:
+            cost += job_cost(shop, job, end)
+            has_ended[job] = True
+    return cost
 
 
 @routine
@@ -109,6 +183,10 @@ def add_pairs(shop: Shop, space: Workspace, window: Indices, rivals: Times) -> N
                     is_open = (rivals[0, other] < rivals[0, operation]) != (
                         rivals[1, other] < rivals[1, operation]
                     )
-                add_pair(space.network, earlier, node, is_open and not on_route)
+                there = back = 0
+                if resource == 0:
+                    there = travel(shop, job, shop.machine[other], machine)
+                    back = travel(shop, job, machine, shop.machine[other])
+                add_pair(space.network, earlier, node, is_open and not on_route, there, back)
                 # On a route, the operation just before implies all those before it.
                 earlier = -1 if shop.routed and resource == 0 else space.previous[earlier, resource]

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from experiments.comparison import ablation, charts, commands, open_shops, other_shops
+from experiments.comparison import ablation, charts, commands, open_shops, other_shops, planners
 from experiments.comparison.ours import two_islands
 
 SEARCHES = {
@@ -12,6 +12,7 @@ SEARCHES = {
     "shojaei": other_shops.shojaei,
     "flow": other_shops.flow_shops,
     "job": other_shops.job_shops,
+    "planners": planners.planners_shops,
 }
 OTHERS = {"ablation": ablation.ablation, "scale": commands.scale, "start-up": commands.start_up}
 CHARTS = {"makespan": charts.draw_times, "total-completion": charts.draw_traces}

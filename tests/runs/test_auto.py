@@ -33,8 +33,19 @@ def test_auto_lets_jobs_pass_in_a_long_flow_shop():
     assert "one order" in violation
 
 
-@pytest.mark.parametrize("name", ["tai-os-4x4-1", "tai-os-5x5-1", "job-6x6-3"])
-def test_auto_proves_an_optimum_above_the_first_bound(name):
-    result = evo.solve(name, generations=50, seed=1, tracking=False)
+@pytest.mark.parametrize(
+    ("name", "objective"),
+    [
+        ("tai-os-4x4-1", "makespan"),
+        ("tai-os-5x5-1", "makespan"),
+        ("job-6x6-3", "makespan"),
+        ("shojaei-4x4-1", "makespan"),
+        ("shojaei-4x3-1", "weighted-mean-completion"),
+        ("job-4x4-1", "total-completion"),
+        ("krone-4x3-1", "mean-flow-time"),
+    ],
+)
+def test_auto_proves_an_optimum_above_the_first_bound(name, objective):
+    result = evo.solve(name, objective=objective, generations=50, seed=1, tracking=False)
     assert (result.status, result.stopped_by) == ("optimal", "optimal")
-    assert result.value == solve_with_cp_sat(evo.read(name), "makespan", 60, workers=1).value
+    assert result.value == solve_with_cp_sat(evo.read(name), objective, 60, workers=1).value

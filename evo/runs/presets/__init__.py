@@ -13,8 +13,8 @@ from evo.shop.flow_table import is_regular_flow
 from evo.shop.problem import Problem
 
 _FOLDER = Path(__file__).parent
-_SMALL_SHOP, _LARGE_SHOP = 200, 700
-_FEW_JOBS, _WALKABLE_JOBS = 30, 100
+_SMALL_SHOP, _SMALL_FLOW_SHOP, _LARGE_SHOP = 200, 400, 700
+_WALKABLE_JOBS = 100
 
 
 @cache
@@ -40,19 +40,19 @@ def _layers(problem: Problem) -> list[str]:
     """The files that `auto` lays over its own, for this shop and objective."""
     shop, kind = problem.shop, problem.instance.shop
     plain_makespan = shop.is_makespan and problem.is_plain
-    if kind == "flow" and not plain_makespan and problem.jobs <= _FEW_JOBS:
-        return ["flow", "free-passing"]
     if kind in ("flow", "permutation-flow"):
         layers = ["flow", "beam"] if suits(FlowBeam(), problem) else ["flow"]
-        if kind == "flow":
-            layers += ["passing", "propagated-passing"] if plain_makespan else ["passing"]
-        elif plain_makespan and is_regular_flow(shop) and problem.jobs <= _WALKABLE_JOBS:
-            layers += ["long-walks"]
-        return layers
+        if kind == "permutation-flow":
+            is_walkable = is_regular_flow(shop) and problem.jobs <= _WALKABLE_JOBS
+            return [*layers, "long-walks"] if plain_makespan and is_walkable else layers
+        if plain_makespan:
+            return [*layers, "passing", "propagated-passing"]
+        is_small = problem.operations <= _SMALL_FLOW_SHOP
+        return [*layers, "passing", "free-passing"] if is_small else [*layers, "passing"]
     if plain_makespan:
         return [f"{kind}-makespan"]
-    if not problem.is_plain:
+    if kind == "job" or not problem.is_plain:
         return ["priorities", "patient"]
-    if problem.operations >= _LARGE_SHOP:
-        return ["priorities", "prompt"] if is_dense(shop) else ["priorities"]
+    if problem.operations >= _LARGE_SHOP and is_dense(shop) and not shop.due.any():
+        return ["prompt"]
     return ["priorities", "apart"] if problem.operations < _SMALL_SHOP else ["priorities"]

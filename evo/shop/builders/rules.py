@@ -40,6 +40,28 @@ def _fit_period(shop: Shop, machine: int, start: int, length: int) -> int:
 
 
 @inline
+def fit_window_backward(shop: Shop, machine: int, start: int, length: int) -> int:
+    """The last time up to `start` at which the machine is open for `length`."""
+    if not shop.has_breaks:
+        return start
+    start = _fit_period_backward(shop, machine, start, length)
+    for listed in range(shop.break_first[machine + 1] - 1, shop.break_first[machine] - 1, -1):
+        if start >= shop.breaks[listed, 1]:
+            break
+        if start + length > shop.breaks[listed, 0]:
+            start = _fit_period_backward(shop, machine, shop.breaks[listed, 0] - length, length)
+    return start
+
+
+@inline
+def _fit_period_backward(shop: Shop, machine: int, start: int, length: int) -> int:
+    period = shop.period[machine]
+    return int(
+        start - max(0, start % period + length - shop.available[machine]) if period else start
+    )
+
+
+@inline
 def job_cost(shop: Shop, job: int, completion: int) -> int:
     """A job's share of a sum objective."""
     return int(shop.weight[job] * max(0, completion - shop.due[job]))
