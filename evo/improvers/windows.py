@@ -28,6 +28,7 @@ class Workspace(NamedTuple):
     machine_tail: Times
     # The machine that each job visits first after the window.
     job_destination: Indices
+    # Scratch.
     job_flag: Flags
     # The latest node of each job and machine, and for each node the one before it on either.
     job_last: Indices

@@ -22,6 +22,7 @@ class CommonOrder(Crossover):
 
     genomes: ClassVar[tuple[Genome, ...]] = ("permutation",)
     rounds: int = parameter(0, "Fruitless rounds of search among the open pairs.", low=0)
+    balance: float = parameter(0.5, "The mean share of one parent in the blend.", low=0, high=0.5)
 
     def check_encoding(self, encoding: Encoding, problem: Problem) -> None:
         super().check_encoding(encoding, problem)
@@ -34,14 +35,14 @@ class CommonOrder(Crossover):
         children = np.empty((2, *mothers.shape), mothers.dtype)
         for row, parents in enumerate(zip(mothers, fathers, strict=True)):
             positions = np.argsort(parents, axis=1)
-            for sibling in children:
-                sibling[row] = self._child(positions, search)
+            for sibling, sides in zip(children, ([0, 1], [1, 0]), strict=True):
+                sibling[row] = self._child(positions[sides], search)
         return children[0], children[1]
 
     def _child(self, positions: Array, search: Search) -> Array:
         # Any two rising functions of position keep the common order; random ones vary the rest.
         stretched = search.rng.exponential(size=positions.shape).cumsum(axis=1)
-        share = search.rng.uniform(0.3, 0.7)
+        share = self.balance * search.rng.uniform(0.6, 1.4)
         child = np.argsort(
             share * stretched[0, positions[0]] + (1 - share) * stretched[1, positions[1]]
         )

@@ -15,11 +15,10 @@ _PATIENT = _then_propagation(200, "priority-search", moves=5000, delay=0.35)
 # Instances, objective and, for the restarts, a constructor and a long call of the improver.
 FAMILIES = (
     ("tight-10x10", "makespan", _NOISY, "propagation"),
-    ("brasel-12x12", _TOTAL, _NOISY, _then_propagation(100, "priority-search", moves=10_000)),
+    ("brasel-12x12", _TOTAL, _NOISY, _then_propagation(200, "priority-search", moves=5000)),
     ("brasel-30x30", _TOTAL, _NOISY, {"name": "priority-search", "moves": 30_000, "delay": 0}),
     ("shojaei-30x5", "weighted-mean-completion", _NOISY, _PATIENT),
     ("job-20x15", "makespan", _NOISY, _then_propagation(40, "block-tabu", tenure=6, moves=50_000)),
-    ("job-20x10", _TOTAL, _NOISY, _PATIENT),
     ("flow-50x20", "makespan", "neh", {"name": "iterated-greedy", "passes": 5000}),
 )
 VARIANTS = {

@@ -52,7 +52,7 @@ def _layers(problem: Problem) -> list[str]:
     if plain_makespan:
         return [f"{kind}-makespan"]
     if kind == "job" or not problem.is_plain:
-        return ["priorities", "patient"]
-    if problem.operations >= _LARGE_SHOP and is_dense(shop) and not shop.due.any():
-        return ["prompt"]
-    return ["priorities", "apart"] if problem.operations < _SMALL_SHOP else ["priorities"]
+        return ["polished", "patient"]
+    if problem.operations >= _LARGE_SHOP and not (shop.due.any() or shop.release.any()):
+        return ["priorities", "prompt"] if is_dense(shop) else ["priorities"]
+    return ["polished", "apart"] if problem.operations < _SMALL_SHOP else ["polished"]
