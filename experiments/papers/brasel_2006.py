@@ -7,6 +7,7 @@ import pandas
 
 import evo
 from evo.benchmarks.families import generate
+from evo.shop.bounds import preemptive_bound, unit_time_estimate
 from experiments.papers.common import command_line, percent_over
 from experiments.tables import print_table
 
@@ -39,6 +40,7 @@ ITERATIVE: dict[str, dict[str, Any]] = {
     "Hybrid GA": {"preset": "rank-ga", "improver": "descent", "population": 10},
     "Ants": {"preset": "ant-colony"},
 }
+YARDSTICKS = {"Their bound": preemptive_bound, "Their estimate": unit_time_estimate}
 
 
 def solve(instance: evo.Instance, settings: dict[str, Any], **more: Any) -> evo.Result:
@@ -61,7 +63,10 @@ def gaps(instance: evo.Instance, seconds: float) -> dict[str, float]:
     start = results["Best start"] = min(results.values(), key=lambda result: result.value)
     for method, settings in ITERATIVE.items():
         results[method] = solve(instance, settings, time_limit=seconds, start_from=start)
-    return {method: percent_over(r.value, r.lower_bound) for method, r in results.items()}
+    values = {method: result.value for method, result in results.items()}
+    shop = evo.Problem(instance, "total-completion").shop
+    values |= {name: total(shop) / len(instance.jobs) for name, total in YARDSTICKS.items()}
+    return {name: percent_over(value, start.lower_bound) for name, value in values.items()}
 
 
 def main() -> None:
@@ -79,10 +84,10 @@ def main() -> None:
         means, size = table.mean().map("{:.2f}".format), f"{jobs}x{machines}"
         met = f"{(table['Beam-Insert'] == 0).sum()} of {len(table)}"
         constructive.append([size, f"{jobs / machines:.2f}", *means[list(CONSTRUCTIVE)], met])
-        iterative.append([size, *means[["Best start", *ITERATIVE]]])
+        iterative.append([size, *means[["Best start", *ITERATIVE, *YARDSTICKS]]])
     header = ["Size", "n/m", *CONSTRUCTIVE, "Beam-Insert meets the bound"]
     print_table(header, constructive, "Constructive methods: percent over the lower bound")
-    header = ["Size", "Best start", *ITERATIVE]
+    header = ["Size", "Best start", *ITERATIVE, *YARDSTICKS]
     print_table(header, iterative, f"Iterative methods after {seconds} s: the same measure")
 
 
