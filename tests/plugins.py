@@ -11,10 +11,13 @@ import os, time
 import evo
 
 class Gate(evo.Improver):
-    closed: str = evo.parameter("", "While this file exists, generation 30 does not end.")
+    closed: str = evo.parameter("", "While this file exists, the generation does not end.")
+    at: int = evo.parameter(30, "The generation.")
 
     def improve(self, schedule, search):
-        while search.generation == 30 and os.path.exists(self.closed):
+        while search.generation == self.at and os.path.exists(self.closed):
+            if search.should_stop():
+                break
             time.sleep(0.01)
         return schedule
 """

@@ -3,11 +3,10 @@
 import hashlib
 import json
 import time
-from collections.abc import Callable
 from typing import NamedTuple
 
 from evo.cluster.archipelago import Archipelago, Voyage
-from evo.cluster.executor import LocalExecutor
+from evo.cluster.executor import Line, LocalExecutor
 from evo.cluster.warm_up import kinds_of_parts, warm_up
 from evo.runs.outcome import result_of
 from evo.runs.plan import Plan
@@ -66,7 +65,7 @@ class Finished(NamedTuple):
     cpu_seconds: float
 
 
-def run_cell(warmed: set[str], halted: Callable[[], bool], cell: Cell) -> Finished:
+def run_cell(warmed: set[str], line: Line, cell: Cell) -> Finished:
     plan = cell.plan.with_seed(cell.seed)
     mission = plan.mission
     if kinds_of_parts(mission) not in warmed:
@@ -77,8 +76,8 @@ def run_cell(warmed: set[str], halted: Callable[[], bool], cell: Cell) -> Finish
     stopped_by = Archipelago(
         mission,
         voyage,
-        LocalExecutor(mission, halted),
-        halted,
+        LocalExecutor(mission, line.halted),
+        line.halted,
         lambda samples: points.extend(curves.add(samples)),
     ).run()
     cpu_seconds = time.thread_time() - started

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from evo.cluster.executor import Executor, Outcome, Task
-from evo.cluster.island import Island, Legs, Mission, Report, Sample, new_island, run_legs
+from evo.cluster.island import Island, Mission, new_island
+from evo.cluster.legs import Glimpse, Legs, Report, Sample, run_legs
 from evo.cluster.migration import Migrant
 from evo.cluster.topologies import sources
 from evo.kernels.arrays import NEVER
@@ -27,7 +28,7 @@ class Voyage:
     meeting: int = 0
     # Each new best cost and when it was found.
     trace: list[tuple[float, int]] = field(default_factory=list)
-    # The best of the generations that were cut short, and their evaluations.
+    # The best of the generations that did not end, and the evaluations of those cut short.
     unfinished_best: Migrant | None = None
     unfinished_evaluations: int = 0
 
@@ -50,6 +51,14 @@ class Voyage:
     @property
     def best_cost(self) -> int:
         return self.trace[-1][1] if self.trace else NEVER
+
+    def note(self, improvements: list[tuple[float, int]], unfinished: Migrant | None) -> None:
+        """Take in new best costs, whose times count back from now."""
+        candidates = filter(None, (self.unfinished_best, unfinished))
+        self.unfinished_best = min(candidates, key=lambda each: each.cost, default=None)
+        if improvements:
+            found = [(self.seconds + ago, cost) for ago, cost in improvements]
+            self.trace = _records(self.trace + found)
 
     def champion(self, target: int = -1) -> Island:
         """The island with the best schedule. Ties go by generation, so no clock decides them."""
@@ -159,7 +168,7 @@ class Archipelago:
             islands = [island for island in members if not self._has_arrived(island, until)]
             if islands:
                 legs = Legs(islands, until, LEG_SECONDS, now() - self._started, bool(voyage.trace))
-                self._executor.submit(Task(run_legs, legs))
+                self._executor.submit(Task(run_legs, legs, self._absorb_glimpse))
                 self._busy_groups.add(group)
 
     def _absorb(self, outcomes: list[Outcome]) -> None:
@@ -180,13 +189,15 @@ class Archipelago:
         if report.emigrants is not None:
             self._emigrants[island.number] = report.emigrants
         voyage.unfinished_evaluations += report.unfinished_evaluations
-        candidates = filter(None, (voyage.unfinished_best, report.unfinished_best))
-        voyage.unfinished_best = min(candidates, key=lambda each: each.cost, default=None)
-        if report.improvements:
-            found = [(voyage.seconds + ago, cost) for ago, cost in report.improvements]
-            voyage.trace = _records(voyage.trace + found)
+        voyage.note(report.improvements, report.unfinished_best)
         if not self._synchronous and island.generation >= self._migration_after(island):
             self._migrate_to(island)
+
+    def _absorb_glimpse(self, glimpse: Glimpse) -> None:
+        voyage = self._voyage
+        voyage.seconds = now() - self._started
+        voyage.note([(glimpse.found_at, glimpse.best.cost)], glimpse.best)
+        self._observe([glimpse.sample._replace(seconds=voyage.seconds)])
 
     def _migration_after(self, island: Island) -> int:
         if self._mission.islands == 1:

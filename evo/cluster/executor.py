@@ -7,8 +7,16 @@ from typing import Any, NamedTuple, Protocol
 
 from evo.errors import OUT_OF_MEMORY, PartFailure
 
-# Called with the executor's context, a function that says whether to halt, and the argument.
-Work = Callable[[Any, Callable[[], bool], Any], Any]
+
+class Line(NamedTuple):
+    """A running task's contact with the driver. Later news may replace what is not yet heard."""
+
+    halted: Callable[[], bool] = bool
+    post: Callable[[Any], None] = lambda news: None
+
+
+# Called with the executor's context, the line and the argument.
+Work = Callable[[Any, Line, Any], Any]
 
 
 class Task(NamedTuple):
@@ -16,6 +24,8 @@ class Task(NamedTuple):
 
     work: Work
     argument: Any
+    # Called in the driver, from `collect`, with what the task posts.
+    listener: Callable[[Any], None] | None = None
 
 
 class Outcome(NamedTuple):
@@ -43,9 +53,9 @@ class Executor(Protocol):
         """Drop waiting tasks, tell running ones to end, and return those that promptly do."""
 
 
-def attempt(task: Task, context: Any, halted: Callable[[], bool]) -> tuple[Any, str | None]:
+def attempt(task: Task, context: Any, line: Line) -> tuple[Any, str | None]:
     try:
-        return task.work(context, halted, task.argument), None
+        return task.work(context, line, task.argument), None
     except PartFailure as failure:
         return None, str(failure)
     except MemoryError:
@@ -71,7 +81,21 @@ class LocalExecutor:
         if not self._waiting:
             return []
         task = self._waiting.popleft()
-        return [Outcome(task, *attempt(task, self._context, self._halted))]
+        # An error of the listener's is not the task's failure, so it is raised outside the task.
+        errors: list[Exception] = []
+
+        def post(news: Any) -> None:
+            try:
+                if task.listener is not None:
+                    task.listener(news)
+            except Exception as error:
+                errors.append(error)
+
+        line = Line(lambda: bool(errors) or self._halted(), post)
+        outcome = Outcome(task, *attempt(task, self._context, line))
+        if errors:
+            raise errors[0]
+        return [outcome]
 
     def halt(self) -> list[Outcome]:
         self._waiting.clear()

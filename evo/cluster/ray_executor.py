@@ -5,7 +5,7 @@ import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any, Literal
@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.05
 _HALT_SECONDS = 0.4
+_NEWS_SECONDS = 0.6
 _LATECOMER_SECONDS = 5.0
 _CENSUS_SECONDS = 10.0
 # A task that has taken this many workers with it is the cause, not the victim.
@@ -31,6 +32,9 @@ class _Slot:
     stage: Literal["placing", "preparing", "idle", "running"]
     task: Task | None = None
     deaths: int = 0
+    # The open call for the task's news, and when the next is due.
+    question: Any = None
+    ask_at: float = 0.0
 
 
 @contextmanager
@@ -57,7 +61,7 @@ class RayExecutor:
             if getattr(module, "__dict__", {}).get("__evo_plugin__"):
                 self._ray.cloudpickle.register_pickle_by_value(module)
         self._recipe = self._ray.cloudpickle.dumps(make_context)
-        # The second thread lets `halt` through while a task runs.
+        # The second thread lets `halt` and `news` through while a task runs.
         options = {"num_cpus": 1, "max_concurrency": 2, "scheduling_strategy": "SPREAD"}
         self._actor_class = self._ray.remote(**options)(Worker)
         self._patience = patience
@@ -101,6 +105,8 @@ class RayExecutor:
     def collect(self) -> list[Outcome]:
         outcomes = self._receive()
         self._dispatch()
+        for slot in self._slots:
+            self._relay_news(slot)
         if time.monotonic() >= self._next_census:
             self._fill_the_cluster()
         if self._count("preparing", "idle", "running"):
@@ -151,7 +157,21 @@ class RayExecutor:
         for slot in self._slots:
             if self._waiting and slot.stage == "idle":
                 slot.stage, (slot.task, slot.deaths) = "running", self._waiting.popleft()
-                self._calls[slot.actor.run.remote(self._ray.cloudpickle.dumps(slot.task))] = slot
+                slot.question, slot.ask_at = None, time.monotonic() + _NEWS_SECONDS
+                pickled = self._ray.cloudpickle.dumps(slot.task._replace(listener=None))
+                self._calls[slot.actor.run.remote(pickled)] = slot
+
+    def _relay_news(self, slot: _Slot) -> None:
+        if slot.task is None or slot.task.listener is None or time.monotonic() < slot.ask_at:
+            return
+        if slot.question is None:
+            slot.question = slot.actor.news.remote()
+        elif self._ray.wait([slot.question], timeout=0)[0]:
+            # The task's own call reports a worker's death.
+            with suppress(self._ray.exceptions.RayError):
+                for news in self._ray.get(slot.question):
+                    slot.task.listener(news)
+            slot.question, slot.ask_at = None, time.monotonic() + _NEWS_SECONDS
 
     def _receive(self) -> list[Outcome]:
         calls = list(self._calls)

@@ -3,12 +3,12 @@
 import os
 import pickle
 import threading
-from collections.abc import Callable
+from collections import deque
 from importlib.metadata import version
 from typing import Any
 
 from evo.cluster.connection import REAL_HOME
-from evo.cluster.executor import Task, attempt
+from evo.cluster.executor import Line, Task, attempt
 
 
 class Worker:
@@ -17,17 +17,27 @@ class Worker:
             os.environ["HOME"] = os.environ[REAL_HOME]
         self._context: Any = None
         self._halt = threading.Event()
+        self._news: deque[Any] = deque(maxlen=1)
 
     def version(self) -> str:
         return version("evoshop")
 
     def prepare(self, recipe: bytes) -> tuple[None, str | None]:
         self._halt.clear()
-        self._context, failure = attempt(Task(_make_context, recipe), None, bool)
+        self._context, failure = attempt(Task(_make_context, recipe), None, Line())
         return None, failure
 
     def run(self, task: bytes) -> tuple[Any, str | None]:
-        return attempt(Task(_do_task, task), self._context, self._halt.is_set)
+        self._news.clear()
+        line = Line(self._halt.is_set, self._news.append)
+        return attempt(Task(_do_task, task), self._context, line)
+
+    def news(self) -> list[Any]:
+        """What the running task has posted since the last call: one item or none."""
+        try:
+            return [self._news.pop()]
+        except IndexError:
+            return []
 
     def halt(self) -> None:
         self._halt.set()
@@ -35,10 +45,10 @@ class Worker:
 
 # These bytes come from the driver of this run, never from a file. They are unpickled here and
 # not by Ray, so that a missing import comes back as a failure with its traceback.
-def _make_context(_: None, halted: Callable[[], bool], recipe: bytes) -> Any:
+def _make_context(_: None, line: Line, recipe: bytes) -> Any:
     return pickle.loads(recipe)()
 
 
-def _do_task(context: Any, halted: Callable[[], bool], pickled: bytes) -> Any:
+def _do_task(context: Any, line: Line, pickled: bytes) -> Any:
     task: Task = pickle.loads(pickled)
-    return task.work(context, halted, task.argument)
+    return task.work(context, line, task.argument)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from evo.cluster.archipelago import Archipelago, Voyage
 from evo.cluster.executor import Executor, LocalExecutor
-from evo.cluster.island import Sample
+from evo.cluster.legs import Sample
 from evo.cluster.ray_executor import ray_executor
 from evo.cluster.warm_up import warm_up
 from evo.errors import PartFailure

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from statistics import fmean
 from typing import Any
 
-from evo.cluster.island import Sample
+from evo.cluster.legs import Sample
 from evo.runs.plan import Plan
 from evo.runs.result import Result
 from evo.shop.objectives import Objective

@@ -32,12 +32,15 @@ def started_evo(arguments, **options):
                 kill(family_of(process.pid))
 
 
+def saved_voyage(folder):
+    with suppress(OSError), np.load(Path(folder) / "checkpoint.npz") as arrays:
+        return json.loads(arrays["header"].tobytes())["voyage"]
+    return {}
+
+
 def saved_generation(folder):
     """How far the slowest island is in a run's checkpoint; below 0 before the search."""
-    with suppress(OSError), np.load(Path(folder) / "checkpoint.npz") as arrays:
-        islands = json.loads(arrays["header"].tobytes())["voyage"]["islands"]
-        return min(island["generation"] for island in islands)
-    return -2
+    return min((each["generation"] for each in saved_voyage(folder).get("islands", ())), default=-2)
 
 
 def schedule_in(folder):

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import evo
+from evo.runs.checkpoint import load_checkpoint
 from evo.storage import exclusive_folder
+from tests.plugins import GATE
 
 SHOP = "tight-6x6-2"
 
@@ -42,6 +44,22 @@ def test_every_algorithm_resumes_to_the_undisturbed_schedule(folder, preset, set
     resumed = evo.resume("run")
     assert resumed.operations == undisturbed.operations
     assert resumed.evaluations == undisturbed.evaluations
+
+
+def test_a_long_generation_shows_progress_and_its_best_schedule_is_saved(folder):
+    (folder / "parts.py").write_text(GATE)
+    (closed := folder / "closed").touch()
+    gate = {"name": "parts:Gate", "closed": str(closed), "at": 0}
+    options = {"algorithm": "ga", "seed": 3, "tracking": False, "generations": 5, "time_limit": 99}
+    options["settings"] = {"improver": gate, "checkpoint_seconds": 0}
+    seen = []
+    with pytest.raises(Stop):
+        evo.solve(SHOP, output="run", progress=lambda now: stop(seen.append(now)), **options)
+    checkpoint = load_checkpoint(folder / "run")
+    assert checkpoint.voyage.islands[0].generation == -1
+    assert checkpoint.voyage.unfinished_best.cost == seen[0].value
+    closed.unlink()
+    assert evo.resume("run").operations == evo.solve(SHOP, **options).operations
 
 
 def test_a_finished_run_can_be_given_more_generations(folder):
