@@ -13,7 +13,7 @@ from evo.shop.flow_table import is_regular_flow
 from evo.shop.problem import Problem
 
 _FOLDER = Path(__file__).parent
-_SMALL_SHOP, _SMALL_FLOW_SHOP, _LARGE_SHOP = 200, 400, 700
+_SMALL_FLOW_SHOP, _LARGE_SHOP = 400, 700
 _WALKABLE_JOBS = 100
 
 
@@ -55,4 +55,4 @@ def _layers(problem: Problem) -> list[str]:
         return ["polished", "patient"]
     if problem.operations >= _LARGE_SHOP and not (shop.due.any() or shop.release.any()):
         return ["priorities", "prompt"] if is_dense(shop) else ["priorities"]
-    return ["polished", "apart"] if problem.operations < _SMALL_SHOP else ["polished"]
+    return ["polished"]
