@@ -19,12 +19,12 @@ CHARTS = {"makespan": charts.draw_times, "total-completion": charts.draw_traces}
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("suites", nargs="*", help=", ".join(SEARCHES | OTHERS))
-parser.add_argument("--quick", action="store_true", help="a few minutes instead of an hour")
+parser.add_argument("--quick", action="store_true", help="a few minutes instead of two hours")
 parser.add_argument("--data", type=Path, help="the public benchmark files; see docs/benchmarks.md")
 parser.add_argument("--share", type=float, help="of Shojaei et al.'s time for their variants")
 parser.add_argument("--charts", type=Path, help="a folder for the plots")
 options = parser.parse_args()
-options.share = options.share or (0.01 if options.quick else 0.1)
+options.share = options.share or (0.01 if options.quick else 1)
 suites = options.suites or [*SEARCHES, *OTHERS]
 if unknown := set(suites) - SEARCHES.keys() - OTHERS.keys():
     parser.error(f"unknown suite: {', '.join(unknown)}")

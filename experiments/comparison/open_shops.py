@@ -68,7 +68,7 @@ def makespan(solve, options):
 
 def total_completion(solve, options):
     sides, numbers, seconds = (
-        ((10, 20), (1,), 1) if options.quick else ((10, 20, 50), (1001, 1002), 10)
+        ((10, 20), (1,), 1) if options.quick else ((10, 20, 30, 50), (1001, 1002), 10)
     )
     rows, gains, traces = [], [], {}
     for jobs, machines in product(sides, sides):

@@ -1,19 +1,19 @@
 """Shops with breaks and transport, flow shops and job shops."""
 
 import math
-from itertools import product
+import operator
 from statistics import fmean
 
 import evo
 from evo.benchmarks.reference import best_known
 from evo.benchmarks.taillard import NAMES
-from experiments.campaigns.running import table_of
 from experiments.comparison.peer import solve_with_cp_sat
+from experiments.papers.shojaei import run_variants
 from experiments.tables import print_table
 
 _WEIGHTED = "weighted-mean-completion"
-# Shojaei et al. give their GA and their DE this many seconds for each operation.
-_THETA = {"shojaei-ga": 0.3, "shojaei-de": 0.4}
+# Shojaei et al. give their GA this many seconds for each operation, and their DE more.
+_THETA = 0.3
 _SIZES = ("30x5", "30x10", "40x5", "40x10")
 _FISHER_THOMPSON = {"ft06": 55, "ft10": 930, "ft20": 1165}
 
@@ -24,55 +24,30 @@ def _shojaei_names(options):
 
 def paper_variants(options):
     """The best value of the paper's four variants on each instance. Each run has one core."""
-    algorithms = {
-        f"{preset} {start}": {
-            "preset": preset,
-            "constructor": start,
-            "stop.seconds_per_operation": theta * options.share,
-        }
-        for (preset, theta), start in product(_THETA.items(), ("none", "semi-guided"))
-    }
-    table = table_of(
-        {"instances": _shojaei_names(options), "objective": _WEIGHTED, "algorithms": algorithms}
-    )
+    table = run_variants(options.share, {"instances": _shojaei_names(options)})
     return table.groupby("instance").value.min()
 
 
 def shojaei(solve, options):
-    """We get a tenth of the time that their GA got; against CP-SAT, a tenth of the paper's."""
+    """We and CP-SAT get a tenth of the time that the paper's GA got."""
     found = {size: [] for size in _SIZES}
     for name in _shojaei_names(options):
         instance = evo.read(name)
-        tenth = _THETA["shojaei-ga"] * instance.operation_count / 10
-        equal = tenth / 10 if options.quick else tenth
+        seconds = options.share * _THETA * instance.operation_count / 10
         found[name.split("-")[1]].append(
             (
                 options.variants[name],
-                solve(instance, _WEIGHTED, tenth * options.share).value,
-                solve_with_cp_sat(instance, _WEIGHTED, equal).value or math.inf,
-                solve(instance, _WEIGHTED, equal).value,
+                solve_with_cp_sat(instance, _WEIGHTED, seconds).value or math.inf,
+                solve(instance, _WEIGHTED, seconds).value,
             )
         )
     rows = []
     for size, values in found.items():
-        variants, brief, peer, ours = zip(*values, strict=True)
-        wins = [sum(each[side + 1] < each[side] for each in values) for side in (0, 2)]
-        solved = [value for value in peer if value < math.inf]
-        rows.append(
-            [
-                size,
-                fmean(variants),
-                fmean(brief),
-                wins[0],
-                fmean(solved or [math.inf]),
-                len(solved),
-                fmean(ours),
-                wins[1],
-            ]
-        )
+        *rivals, ours = zip(*values, strict=True)
+        wins = [sum(map(operator.lt, ours, rival)) for rival in rivals]
+        rows.append([size, *map(fmean, (*rivals, ours)), *wins])
     print_table(
-        ["size", "best variant", "ours in a tenth", "wins", "CP-SAT", "it solved", "ours", "wins"],
-        rows,
+        ["size", "best variant", "CP-SAT", "ours", "wins over the variants", "over CP-SAT"], rows
     )
 
 

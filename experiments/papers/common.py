@@ -16,10 +16,13 @@ def command_line(description: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def campaign_file(name: str) -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
+
+
 def run_campaign(name: str, changes: dict[str, Any]) -> pandas.DataFrame:
     """Run a campaign file of this folder on one core, with some of its top-level keys replaced."""
-    settings = tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text("utf-8"))
-    return table_of(settings | changes, "local")
+    return table_of(campaign_file(name) | changes, "local")
 
 
 def size_of(instances: pandas.Series) -> pandas.Series:

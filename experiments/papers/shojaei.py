@@ -2,7 +2,14 @@
 
 import pandas
 
-from experiments.papers.common import command_line, percent_over, run_campaign, size_of
+from experiments.campaigns.running import table_of
+from experiments.papers.common import (
+    campaign_file,
+    command_line,
+    percent_over,
+    run_campaign,
+    size_of,
+)
 from experiments.tables import print_table
 
 ALGORITHMS = ("de-prp", "de-sgp", "ga-prp", "ga-sgp")
@@ -23,6 +30,14 @@ TABLE_1 = {
 }
 
 
+def run_variants(share: float, changes: dict) -> pandas.DataFrame:
+    """The four variants, each run on a core of its own for a share of the paper's time."""
+    campaign = campaign_file("shojaei") | changes
+    for variant in campaign["algorithms"].values():
+        variant["stop"]["seconds_per_operation"] *= share
+    return table_of(campaign)
+
+
 def print_rpd(title: str, runs: pandas.DataFrame) -> None:
     # Equation 6: the percentage over the best value that any run found for the instance.
     rpd = percent_over(runs.value, runs.groupby("instance").value.transform("min"))
@@ -40,9 +55,12 @@ def print_rpd(title: str, runs: pandas.DataFrame) -> None:
 
 
 def main() -> None:
-    quick = command_line(__doc__).parse_args().quick
-    changes = {"instances": ["shojaei-30x5-1"], "seeds": 1} if quick else {}
-    print_rpd("After 1% of their time", run_campaign("shojaei", changes))
+    parser = command_line(__doc__)
+    parser.add_argument("--share", type=float, help="of the paper's time [default: 1]")
+    arguments = parser.parse_args()
+    share = arguments.share or (0.01 if arguments.quick else 1)
+    changes = {"instances": ["shojaei-30x5-1"]} if arguments.quick else {}
+    print_rpd(f"After {share:.0%} of their time", run_variants(share, changes))
     print_rpd("After 10 generations", run_campaign("shojaei", changes | SHORT_SEARCH))
 
 
