@@ -12,9 +12,8 @@ if TYPE_CHECKING:
     from evo.campaigns.publishing import report
     from evo.campaigns.runner import CampaignProgress
     from evo.campaigns.sweep import SweepResult, sweep
-    from evo.errors import EvoError, InputError
-    from evo.parts.part import Unsuitable, parameter
-    from evo.parts.protocols import (
+    from evo.core.part import Unsuitable, parameter
+    from evo.core.protocols import (
         Constructor,
         Crossover,
         Encoding,
@@ -23,14 +22,15 @@ if TYPE_CHECKING:
         Replacement,
         Selection,
     )
-    from evo.parts.search import Search
-    from evo.runs.instances import read
-    from evo.runs.result import Result
+    from evo.core.search import Search
+    from evo.errors import EvoError, InputError
     from evo.runs.run import Interrupted, Progress
     from evo.runs.solving import resume, solve
-    from evo.shop.instance import Instance, Job, Machine, Operation
+    from evo.shop.instances import read
+    from evo.shop.model.instance import Instance, Job, Machine, Operation
+    from evo.shop.model.verifier import verify
     from evo.shop.problem import Problem
-    from evo.shop.verifier import verify
+    from evo.shop.result import Result
 
 __all__ = [
     "CampaignProgress",
@@ -71,16 +71,16 @@ _HOMES = {
     "campaigns.runner": "CampaignProgress",
     "campaigns.sweep": "SweepResult sweep",
     "errors": "EvoError InputError",
-    "parts.part": "Unsuitable parameter",
-    "parts.protocols": "Constructor Crossover Encoding Improver Mutation Replacement Selection",
-    "parts.search": "Search",
-    "runs.instances": "read",
-    "runs.result": "Result",
+    "core.part": "Unsuitable parameter",
+    "core.protocols": "Constructor Crossover Encoding Improver Mutation Replacement Selection",
+    "core.search": "Search",
+    "shop.instances": "read",
+    "shop.result": "Result",
     "runs.run": "Interrupted Progress",
     "runs.solving": "resume solve",
-    "shop.instance": "Instance Job Machine Operation",
+    "shop.model.instance": "Instance Job Machine Operation",
     "shop.problem": "Problem",
-    "shop.verifier": "verify",
+    "shop.model.verifier": "verify",
 }
 
 

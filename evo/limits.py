@@ -25,6 +25,7 @@ UNPACKED_WORKBOOK_BYTES = 128 * 2**20
 FILE_VALUES = 5_000_000
 FILE_LINES = 1_100_000
 NESTING = 32
+NUMBER_CHARACTERS = 64
 # Each job with transport holds a time for every pair of machines.
 TRANSPORT_TIMES = 4_000_000
 

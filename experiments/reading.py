@@ -9,12 +9,12 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from evo.benchmarks.families import generate
-from evo.formats.reading import read_file
-from evo.formats.writing import write_file
-from evo.shop.instance import Instance
-from evo.shop.schedule import name_operations
-from evo.shop.verifier import verify
+from evo.shop.benchmarks.families import generate
+from evo.shop.formats.reading import read_file
+from evo.shop.formats.writing import write_file
+from evo.shop.model.instance import Instance
+from evo.shop.model.schedule import name_operations
+from evo.shop.model.verifier import verify
 
 MACHINES = 50
 JOBS = (50, 500)

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from evo.parts.search import Search
-from evo.shop.instance import Instance
+from evo.core.search import Search
+from evo.shop.model.instance import Instance
 from evo.shop.problem import Problem
 from evo.testing import sample_instance
 

@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 from hypothesis import strategies as st
 
-from evo.shop.instance import SHOP_KINDS
-from evo.shop.objectives import OBJECTIVES
+from evo.shop.benchmarks.samples import sample_instance
+from evo.shop.model.instance import SHOP_KINDS
+from evo.shop.model.objectives import OBJECTIVES
+from evo.shop.model.schedule import name_operations
+from evo.shop.model.verifier import verify
 from evo.shop.problem import Problem
-from evo.shop.schedule import name_operations
-from evo.shop.verifier import verify
-from evo.testing.samples import sample_instance
 
 
 @st.composite

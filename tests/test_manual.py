@@ -10,7 +10,7 @@ import evo
 from evo.cli.main import app
 from evo.cluster.connection import connected
 from evo.runs.catalogue import BUILT_IN
-from evo.runs.presets import descriptions
+from evo.shop.presets import descriptions
 
 pytestmark = pytest.mark.xdist_group("manual")
 

@@ -7,7 +7,7 @@ import pytest
 
 import evo
 from evo.runs.delivery import deliver
-from evo.runs.result import read_schedule
+from evo.shop.result import read_schedule
 from tests.stores import runs_in
 
 LOCALLY = {"executor": "local", "tracking": False}

@@ -5,12 +5,12 @@ from typing import Literal
 import numpy as np
 
 from evo.algorithms.population import PopulationAlgorithm
+from evo.core.part import Unsuitable, parameter
+from evo.core.protocols import Encoding, State
+from evo.core.search import Search
 from evo.kernels.arrays import Floats, swap
 from evo.kernels.jit import kernel
 from evo.kernels.random import Stream, below, uniform
-from evo.parts.part import Unsuitable, parameter
-from evo.parts.protocols import Encoding, State
-from evo.parts.search import Search
 from evo.shop.problem import Problem
 
 _RANDOM_BASE = -1

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from evo.algorithms.population import PopulationAlgorithm
+from evo.core.part import parameter
+from evo.core.protocols import Crossover, Genomes, Mutation, Replacement, Selection, State
+from evo.core.search import Search
 from evo.kernels.arrays import Flags, Times
-from evo.parts.part import parameter
-from evo.parts.protocols import Crossover, Genomes, Mutation, Replacement, Selection, State
-from evo.parts.search import Search
 from evo.shop.problem import Problem
 
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from evo import limits
+from evo.core.part import ANY_FEATURE, Unsuitable, parameter
+from evo.core.protocols import Algorithm, Constructor, Encoding, Genomes, Improver, State
+from evo.core.search import Search
 from evo.kernels.arrays import NEVER, Times
-from evo.parts.part import Unsuitable, parameter
-from evo.parts.protocols import Algorithm, Constructor, Encoding, Genomes, Improver, State
-from evo.parts.search import Search
 from evo.shop.problem import Problem, Schedule
 
 # A quarter of a second of plain evolution handles about this many genes.
@@ -23,6 +23,7 @@ def _natural_encoding(problem: Problem, _: dict[str, Any]) -> str:
 
 
 class PopulationAlgorithm(Algorithm):
+    features = ANY_FEATURE
     encoding: Encoding = parameter(_natural_encoding, "What a genome is.")
     population: int = parameter(100, "Members on each island.", low=2, high=1_000_000)
     constructor: Constructor | None = parameter(None, "Seeds the population; the rest is random.")

@@ -4,13 +4,15 @@ from itertools import islice
 
 import numpy as np
 
-from evo.parts.part import parameter
-from evo.parts.protocols import Algorithm, Constructor, Improver, State, Walker
-from evo.parts.search import Search
+from evo.core.part import ANY_FEATURE, parameter
+from evo.core.protocols import Algorithm, Constructor, Improver, State, Walker
+from evo.core.search import Search
 from evo.shop.problem import Problem, Schedule
 
 
 class SingleSchedule(Algorithm):
+    features = ANY_FEATURE
+
     def schedule_at(self, state: State, member: int, problem: Problem) -> Schedule:
         return state["schedule"]
 

@@ -10,8 +10,8 @@ from evo.cluster.executor import Line, LocalExecutor
 from evo.cluster.warm_up import kinds_of_parts, warm_up
 from evo.runs.outcome import result_of
 from evo.runs.plan import Plan
-from evo.runs.result import Result
 from evo.runs.telemetry import Curves
+from evo.shop.result import Result
 from evo.tracking.tracker import Point
 
 # Where and how a run is carried out does not change its result.

@@ -14,11 +14,11 @@ from evo.campaigns.cells import Cell, cell_key
 from evo.campaigns.ledger import Manifest, Series, finished_values
 from evo.campaigns.runner import PARENT
 from evo.campaigns.setups import Setup, depends_on
+from evo.core.settings import Settings, flatten
 from evo.errors import InputError, unknown
-from evo.formats.files import naming
-from evo.runs.presets import descriptions
-from evo.runs.settings import Settings, flatten
-from evo.shop.instance import Instance
+from evo.files.text import naming
+from evo.shop.model.instance import Instance
+from evo.shop.presets import descriptions
 
 
 class CampaignFile(Setup):

@@ -8,12 +8,12 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from evo import limits
-from evo.benchmarks.taillard import NAMES
 from evo.errors import InputError
-from evo.formats.reading import read_all
-from evo.formats.side_files import find_side_files
-from evo.runs.instances import is_built_in, read
-from evo.shop.instance import Instance
+from evo.shop.benchmarks.taillard import NAMES
+from evo.shop.formats.reading import read_all
+from evo.shop.formats.side_files import find_side_files
+from evo.shop.instances import is_built_in, read
+from evo.shop.model.instance import Instance
 
 _RANGE = re.compile(r"\{(\d{1,9})\.\.(\d{1,9})\}")
 

@@ -12,12 +12,12 @@ from typing import Any, Literal
 
 from pydantic import TypeAdapter, ValidationError
 
-from evo.benchmarks.reference import best_known
 from evo.campaigns.cells import Cell, Finished, cell_key, series_of
 from evo.errors import InputError
 from evo.runs.checkpoint import LATEST
 from evo.runs.plan import Plan
-from evo.runs.result import RESULT
+from evo.shop.benchmarks.reference import best_known
+from evo.shop.result import RESULT
 from evo.storage import append_line, lines_from, write_text, writing_to
 
 FORMAT = 1

@@ -6,9 +6,9 @@ from pathlib import Path
 from evo.campaigns.ledger import COLUMNS, Manifest, rows_of
 from evo.campaigns.runner import PARENT
 from evo.reports.tables import csv_line
-from evo.runs.result import read_schedule
 from evo.runs.solving import AnyPath
-from evo.shop.instance import Instance
+from evo.shop.model.instance import Instance
+from evo.shop.result import read_schedule
 from evo.storage import FolderInUse, exclusive_folder, replacing, slug, writing_to
 from evo.tracking.journal import read_header
 from evo.tracking.tracker import Tracker
@@ -51,7 +51,7 @@ def write_results(folder: Path, manifest: Manifest) -> None:
 def _draw_best_schedules(
     folder: Path, manifest: Manifest, instances: Sequence[Instance]
 ) -> list[str]:
-    from evo.reports.gantt import draw_gantt
+    from evo.shop.charts.gantt import draw_gantt
 
     best: dict[str, tuple[float, str, str]] = {}
     for row in rows_of(folder, manifest):

@@ -8,11 +8,11 @@ from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError
 
 from evo import limits
 from evo.campaigns.instance_sets import find_instances
+from evo.core.settings import Settings, flatten
 from evo.errors import InputError, unknown
-from evo.formats.documents import load_toml
+from evo.files.documents import load_toml
 from evo.runs.plan import Plan, make_plan
-from evo.runs.settings import Settings, flatten
-from evo.shop.instance import Instance
+from evo.shop.model.instance import Instance
 from evo.storage import slug
 
 FORMAT = 1

@@ -17,12 +17,12 @@ from pydantic import Field
 
 from evo import limits
 from evo.campaigns.setups import Count, Patterns, Setup, depends_on
+from evo.core.part import Unsuitable
+from evo.core.settings import Settings, flatten
 from evo.errors import InputError, unknown
-from evo.parts.part import Unsuitable
 from evo.runs.assembly import Parameter
 from evo.runs.plan import Plan
-from evo.runs.settings import Settings, flatten
-from evo.shop.instance import Instance
+from evo.shop.model.instance import Instance
 
 _RANGE_KEYS = {"low", "high", "log", "step"}
 _MOST_COMBINATIONS_CHECKED = 300

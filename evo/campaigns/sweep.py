@@ -18,12 +18,12 @@ from evo.campaigns.space import SweepFile, load_space
 from evo.campaigns.statistics import signed_rank_p
 from evo.campaigns.trials import TrialLog, quiet_optuna
 from evo.campaigns.tuner import Tuner, deviation
+from evo.core.settings import Settings
 from evo.errors import EvoError
-from evo.formats.files import naming
+from evo.files.text import naming
 from evo.runs.registry import anchored
-from evo.runs.settings import Settings
 from evo.runs.solving import AnyPath
-from evo.shop.instance import Instance
+from evo.shop.model.instance import Instance
 from evo.storage import write_text
 
 if TYPE_CHECKING:

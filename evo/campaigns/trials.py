@@ -11,7 +11,7 @@ import optuna
 from optuna.distributions import BaseDistribution, distribution_to_json, json_to_distribution
 from optuna.trial import TrialState
 
-from evo.runs.settings import Settings
+from evo.core.settings import Settings
 from evo.storage import append_line, lines_from
 
 FORMAT = 1

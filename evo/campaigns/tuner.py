@@ -12,9 +12,9 @@ from evo.campaigns.cells import Cell, series_of
 from evo.campaigns.runner import PARENT, CampaignProgress, Runner
 from evo.campaigns.space import Space
 from evo.campaigns.trials import STATES, UNFINISHED, State, Trial, TrialLog
-from evo.parts.part import Unsuitable
-from evo.runs.settings import Settings
-from evo.shop.instance import Instance
+from evo.core.part import Unsuitable
+from evo.core.settings import Settings
+from evo.shop.model.instance import Instance
 
 _DEFAULT_TRIALS = 50
 # More at once would leave TPE nothing to learn from; further CPUs share the trials' cells.

@@ -19,7 +19,7 @@ def convert(
     ] = False,
 ) -> None:
     """Write an instance in another format, or a result's schedule as CSV or xlsx."""
-    from evo.runs import conversion
+    from evo.shop.formats import conversion
 
     for path in conversion.convert(source, target, shop, index, allow_loss):
         note(f"wrote {path}")

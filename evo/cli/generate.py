@@ -20,9 +20,9 @@ def generate(
     ] = None,
 ) -> None:
     """Write a random instance, or a template to fill in."""
-    from evo.benchmarks import families
-    from evo.formats.json_instance import to_json
-    from evo.formats.writing import write_file, write_template
+    from evo.shop.benchmarks import families
+    from evo.shop.formats.json_instance import to_json
+    from evo.shop.formats.writing import write_file, write_template
 
     if kind == "template":
         written = write_template(output or Path("shop.xlsx"))

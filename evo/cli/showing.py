@@ -15,8 +15,8 @@ from evo.cli.terminal import note, progress_bar, say
 
 if TYPE_CHECKING:
     from evo.campaigns.runner import CampaignProgress
-    from evo.runs.result import Result
     from evo.runs.run import Progress
+    from evo.shop.result import Result
 
 INTERRUPTED = 130
 

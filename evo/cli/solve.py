@@ -40,12 +40,12 @@ def solve(
     as_json: options.Json = False,
 ) -> None:
     """Search for the best schedule, for 10 s unless another stop is given."""
-    from evo.runs.instances import read
+    from evo.shop.instances import read
 
     loaded = read(instance, shop=shop, index=index)
 
+    from evo.core.settings import parse_assignment
     from evo.runs import solving
-    from evo.runs.settings import parse_assignment
 
     folder = output or solving.new_run_folder(loaded.name)
     settings = dict(map(parse_assignment, assignments or ()))

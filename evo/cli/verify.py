@@ -16,7 +16,7 @@ def verify(
     index: options.Index = None,
 ) -> None:
     """Check a schedule and its value. The exit status is 1 if either is wrong."""
-    from evo.runs.audit import audit
+    from evo.shop.audit import audit
 
     objective, kind, verdict = audit(instance, result, shop, index)
     if verdict.feasible:

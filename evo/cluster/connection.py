@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from evo.cluster.janitor import hire_janitor
+from evo.cluster.cleanup import hire_janitor
 from evo.errors import EvoError, InputError
 
 _CONNECT_SECONDS = 4

@@ -7,9 +7,9 @@ import numpy as np
 
 from evo.cluster.migration import Migrant, Migration
 from evo.cluster.stop import Stop
+from evo.core.protocols import Algorithm, State
+from evo.core.search import Search
 from evo.kernels.arrays import NEVER
-from evo.parts.protocols import Algorithm, State
-from evo.parts.search import Search
 from evo.shop.problem import Problem, Schedule
 
 

@@ -14,10 +14,10 @@ import numpy as np
 from evo.cluster.executor import Line
 from evo.cluster.island import Island, Mission, emigrants_of, next_generation
 from evo.cluster.migration import Migrant
+from evo.core.protocols import Algorithm
+from evo.core.search import Search
 from evo.kernels.arrays import NEVER
 from evo.kernels.clock import now
-from evo.parts.protocols import Algorithm
-from evo.parts.search import Search
 
 _GLIMPSE_SECONDS = 1.0
 

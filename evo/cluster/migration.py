@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from evo.cluster.topologies import TopologyName
+from evo.core.part import Part, parameter
 from evo.kernels.arrays import Times
-from evo.parts.part import Part, parameter
 from evo.shop.problem import Schedule
 
 _FIRST_INTERVAL = 5

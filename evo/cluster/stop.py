@@ -1,6 +1,6 @@
 """When a run ends. A proven optimum ends it too."""
 
-from evo.parts.part import Part, parameter
+from evo.core.part import Part, parameter
 
 DEFAULT_SECONDS = 10.0
 # Without a budget to spread over, a cooling schedule starts again after this many generations.

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from filelock import FileLock
 
 from evo.cluster.island import Mission
+from evo.core.part import nested_parts
+from evo.core.protocols import Constructor, Improver
+from evo.core.search import Search
+from evo.kernels.cache import cache_root
 from evo.kernels.clock import now
-from evo.kernels.jit import cache_root
-from evo.parts.part import nested_parts
-from evo.parts.protocols import Constructor, Improver
-from evo.parts.search import Search
 
 _SECONDS = 0.01
 

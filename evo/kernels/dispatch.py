@@ -24,4 +24,6 @@ def by_workspace(bodies: dict[type, Callable[..., Any]]) -> Callable[..., Any]:
 
         return call
 
+    # The kernel cache follows a function's attributes, and so notices a change in a body.
+    vars(dispatch)["bodies"] = list(bodies.items())
     return dispatch

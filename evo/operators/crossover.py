@@ -4,12 +4,12 @@ from typing import ClassVar
 
 import numpy as np
 
+from evo.core.part import ANY_FEATURE, parameter
+from evo.core.protocols import Crossover, Genome, Genomes
+from evo.core.search import Search
 from evo.kernels.arrays import Indices, fill
 from evo.kernels.jit import inline, kernel, routine
 from evo.kernels.random import Stream, two_below
-from evo.parts.part import parameter
-from evo.parts.protocols import Crossover, Genome, Genomes
-from evo.parts.search import Search
 
 
 class OrderCrossover(Crossover):
@@ -19,6 +19,7 @@ class OrderCrossover(Crossover):
     going round from the end of the segment.
     """
 
+    features = ANY_FEATURE
     genomes: ClassVar[tuple[Genome, ...]] = ("permutation",)
 
     def cross(self, mothers: Genomes, fathers: Genomes, search: Search) -> tuple[Genomes, Genomes]:
@@ -35,6 +36,7 @@ class LinearOrderCrossover(Crossover):
     As OX, but each child has a segment of its own and is filled from left to right.
     """
 
+    features = ANY_FEATURE
     genomes: ClassVar[tuple[Genome, ...]] = ("permutation",)
 
     def cross(self, mothers: Genomes, fathers: Genomes, search: Search) -> tuple[Genomes, Genomes]:
@@ -48,6 +50,7 @@ class LinearOrderCrossover(Crossover):
 class TwoPointCrossover(Crossover):
     """The parents exchange one segment, as in DEAP's cxTwoPoint."""
 
+    features = ANY_FEATURE
     genomes: ClassVar[tuple[Genome, ...]] = ("integers", "keys")
 
     def cross(self, mothers: Genomes, fathers: Genomes, search: Search) -> tuple[Genomes, Genomes]:
@@ -60,6 +63,7 @@ class TwoPointCrossover(Crossover):
 class UniformCrossover(Crossover):
     """The parents exchange each gene by chance, as in DEAP's cxUniform."""
 
+    features = ANY_FEATURE
     genomes: ClassVar[tuple[Genome, ...]] = ("integers", "keys")
     share: float = parameter(0.5, "The chance that a gene is exchanged.", low=0, high=1)
 

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from evo.kernels.arrays import Indices, Times, are_permutations
-from evo.parts.part import Part, Unsuitable
-from evo.parts.protocols import (
+from evo.core.part import ANY_FEATURE, Part, Unsuitable
+from evo.core.protocols import (
     Crossover,
     Encoding,
     Genome,
@@ -19,7 +18,8 @@ from evo.parts.protocols import (
     Selection,
     Variation,
 )
-from evo.parts.search import Search
+from evo.core.search import Search
+from evo.kernels.arrays import Indices, Times, are_permutations
 from evo.shop.problem import Problem
 
 Function = Callable[..., Any]
@@ -100,6 +100,7 @@ def _borrowed_random(search: Search) -> Iterator[None]:
 
 
 class DeapOperator(Part):
+    features = ANY_FEATURE
     function: Function
     arguments: dict[str, Any]
 

@@ -4,17 +4,18 @@ from typing import ClassVar
 
 import numpy as np
 
+from evo.core.part import ANY_FEATURE, parameter
+from evo.core.protocols import Genome, Genomes, Mutation
+from evo.core.search import Search
 from evo.kernels.arrays import move, swap
 from evo.kernels.jit import kernel
 from evo.kernels.random import Stream, below, two_below
-from evo.parts.part import parameter
-from evo.parts.protocols import Genome, Genomes, Mutation
-from evo.parts.search import Search
 
 
 class Swap(Mutation):
     """Two random genes change places."""
 
+    features = ANY_FEATURE
     count: int = parameter(1, "Swaps in each mutation.", low=1, high=10_000)
 
     def mutate(self, genomes: Genomes, search: Search) -> Genomes:
@@ -24,6 +25,7 @@ class Swap(Mutation):
 class Shift(Mutation):
     """A random gene moves to a random place."""
 
+    features = ANY_FEATURE
     count: int = parameter(1, "Shifts in each mutation.", low=1, high=10_000)
 
     def mutate(self, genomes: Genomes, search: Search) -> Genomes:
@@ -33,6 +35,7 @@ class Shift(Mutation):
 class Redraw(Mutation):
     """A random key gets a new value."""
 
+    features = ANY_FEATURE
     genomes: ClassVar[tuple[Genome, ...]] = ("keys",)
 
     def mutate(self, genomes: Genomes, search: Search) -> Genomes:

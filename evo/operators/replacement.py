@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from evo.core.part import ANY_FEATURE, parameter
+from evo.core.protocols import Genomes, Replacement
+from evo.core.search import Search
 from evo.kernels.arrays import Indices, Times
-from evo.parts.part import parameter
-from evo.parts.protocols import Genomes, Replacement
-from evo.parts.search import Search
 
 
 class Generational(Replacement):
     """The offspring replace their parents, but for an elite."""
 
+    features = ANY_FEATURE
     elite: int = parameter(1, "How many of the best parents always live on.", low=0)
 
     def survivors(self, genomes: Genomes, costs: Times, size: int, search: Search) -> Indices:
@@ -22,6 +23,8 @@ class Generational(Replacement):
 
 class BestOfBoth(Replacement):
     """The best of old and new, as in Shojaei et al. Offspring win ties."""
+
+    features = ANY_FEATURE
 
     def survivors(self, genomes: Genomes, costs: Times, size: int, search: Search) -> Indices:
         newest_first = np.argsort(costs[::-1], kind="stable")[:size]

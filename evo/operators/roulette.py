@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
+from evo.core.part import ANY_FEATURE, parameter
+from evo.core.protocols import Genomes, Replacement, Selection
+from evo.core.search import Search
 from evo.kernels.arrays import Floats, Indices, Times
-from evo.parts.part import parameter
-from evo.parts.protocols import Genomes, Replacement, Selection
-from evo.parts.search import Search
 
 Scaling = Literal["inverse-gap", "window", "ceiling"]
 _ABOUT_SCALING = (
@@ -21,6 +21,7 @@ class Roulette(Selection):
     Fang's presets measure fitness from the worst member, Shojaei's from a large number.
     """
 
+    features = ANY_FEATURE
     scaling: Scaling = parameter("window", _ABOUT_SCALING)
 
     def select(self, costs: Times, count: int, search: Search) -> Indices:
@@ -30,6 +31,7 @@ class Roulette(Selection):
 class Proportional(Replacement):
     """Draw survivors from parents and offspring in proportion to fitness (Bräsel 2006)."""
 
+    features = ANY_FEATURE
     scaling: Scaling = parameter("window", _ABOUT_SCALING)
     elite: int = parameter(1, "How many of the best survive for certain.", low=0)
 

@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from evo.core.part import ANY_FEATURE, parameter
+from evo.core.protocols import Selection
+from evo.core.search import Search
 from evo.kernels.arrays import Indices, Times
-from evo.parts.part import parameter
-from evo.parts.protocols import Selection
-from evo.parts.search import Search
 
 
 class Tournament(Selection):
     """The best of a few members drawn at random, as DEAP's selTournament."""
 
+    features = ANY_FEATURE
     size: int = parameter(3, "Members in each tournament; 1 selects at random.", low=1, high=1000)
 
     def select(self, costs: Times, count: int, search: Search) -> Indices:

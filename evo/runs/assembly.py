@@ -10,12 +10,12 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hint
 
 from pydantic import TypeAdapter, ValidationError
 
+from evo.core.part import Part, Unsuitable, require_suitable
+from evo.core.protocols import Variation
+from evo.core.settings import Settings
 from evo.errors import InputError, PartFailure, unknown
 from evo.operators.deap_bridge import BRIDGES, keyword_arguments
-from evo.parts.part import Part, Unsuitable
-from evo.parts.protocols import Variation
 from evo.runs import registry
-from evo.runs.settings import Settings
 from evo.shop.problem import Problem
 
 REQUIRED = inspect.Parameter.empty
@@ -113,7 +113,7 @@ class Assembly:
             raise InputError(f"{key} = {name!r} is no {kind}; subclass evo.{protocol.__name__}")
         try:
             if self._problem is not None:
-                part.check(self._problem)
+                require_suitable(part, self._problem)
                 if isinstance(part, Variation) and "encoding" in siblings:
                     part.check_encoding(siblings["encoding"], self._problem)
         except Unsuitable as reason:

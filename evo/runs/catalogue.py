@@ -1,68 +1,29 @@
-"""The table of built-in parts: kind, then name, then `module:object` under `evo`."""
+"""The built-in parts. Each folder of parts lists its own in a `parts.toml`."""
 
-BUILT_IN = {
-    "algorithm": {
-        "genetic": "algorithms.genetic:Genetic",
-        "differential": "algorithms.differential:Differential",
-        "ant-colony": "algorithms.ant_colony:AntColony",
-        "trajectory": "algorithms.single:Trajectory",
-        "sampling": "algorithms.single:Sampling",
-    },
-    "encoding": {
-        "permutation": "encodings.orders:OperationPermutation",
-        "positions": "encodings.positions:Positions",
-        "job-sequence": "encodings.orders:JobSequence",
-        "random-keys": "encodings.orders:RandomKeys",
-        "rank-matrix": "encodings.rank_matrix:RankMatrix",
-        "job-op": "encodings.fang:JobOperation",
-        "fixed-heuristic": "encodings.fang:FixedHeuristic",
-        "evolving-heuristic": "encodings.fang:EvolvingHeuristic",
-    },
-    "constructor": {
-        "random": "constructors.random:RandomOrder",
-        "dispatch": "constructors.dispatch:Dispatch",
-        "matching": "constructors.matching:Matching",
-        "rank-insertion": "constructors.beam_insert:RankInsertion",
-        "beam-insert": "constructors.beam_insert:BeamInsert",
-        "beam-append": "constructors.beam_append:BeamAppend",
-        "semi-guided": "constructors.semi_guided:SemiGuided",
-        "noisy-priorities": "constructors.priorities:NoisyPriorities",
-        "neh": "constructors.neh:Neh",
-        "flow-beam": "constructors.flow_beam:FlowBeam",
-    },
-    "improver": {
-        "propagation": "improvers.propagation:Propagation",
-        "descent": "improvers.descent:Descent",
-        "block-tabu": "improvers.block_tabu:BlockTabu",
-        "chain": "improvers.chain:Chain",
-        "priority-search": "improvers.priority_search:PrioritySearch",
-        "iterated-greedy": "improvers.iterated_greedy:IteratedGreedy",
-        "annealing": "improvers.annealing:Annealing",
-        "tabu": "improvers.tabu:Tabu",
-        "two-phase": "improvers.two_phase:TwoPhase",
-        "passing": "improvers.two_phase:Passing",
-    },
-    "selection": {
-        "tournament": "operators.selection:Tournament",
-        "roulette": "operators.roulette:Roulette",
-    },
-    "crossover": {
-        "order": "operators.crossover:OrderCrossover",
-        "linear-order": "operators.crossover:LinearOrderCrossover",
-        "common-order": "operators.common_order:CommonOrder",
-        "two-point": "operators.crossover:TwoPointCrossover",
-        "uniform": "operators.crossover:UniformCrossover",
-        "rank": "operators.ranks:RankCrossover",
-    },
-    "mutation": {
-        "swap": "operators.mutation:Swap",
-        "shift": "operators.mutation:Shift",
-        "redraw": "operators.mutation:Redraw",
-        "rank": "operators.ranks:RankMutation",
-    },
-    "replacement": {
-        "generational": "operators.replacement:Generational",
-        "best": "operators.replacement:BestOfBoth",
-        "proportional": "operators.roulette:Proportional",
-    },
-}
+import tomllib
+from pathlib import Path
+
+KINDS = (
+    "algorithm",
+    "encoding",
+    "constructor",
+    "improver",
+    "selection",
+    "crossover",
+    "mutation",
+    "replacement",
+)
+_PACKAGE = Path(__file__).parents[1]
+
+
+def _read_tables() -> dict[str, dict[str, str]]:
+    parts: dict[str, dict[str, str]] = {kind: {} for kind in KINDS}
+    for file in sorted(_PACKAGE.rglob("parts.toml")):
+        package = ".".join(file.parent.relative_to(_PACKAGE).parts)
+        for kind, names in tomllib.loads(file.read_text("utf-8")).items():
+            parts[kind] |= {name: f"{package}.{place}" for name, place in names.items()}
+    return parts
+
+
+# Kind, then name, then `module:object` under `evo`.
+BUILT_IN = _read_tables()

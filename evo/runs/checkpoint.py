@@ -12,12 +12,12 @@ import numpy as np
 from evo.cluster.archipelago import Voyage
 from evo.cluster.island import Island
 from evo.cluster.migration import Migrant
+from evo.core.settings import Settings
 from evo.errors import InputError
-from evo.formats.json_instance import from_json, to_json
 from evo.kernels.arrays import Array
 from evo.runs.plan import Plan, assemble
-from evo.runs.settings import Settings
-from evo.shop.instance import Instance
+from evo.shop.formats.json_instance import from_json, to_json
+from evo.shop.model.instance import Instance
 from evo.shop.problem import Problem, Schedule
 from evo.storage import replacing
 

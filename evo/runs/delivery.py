@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from evo.errors import EvoError
-from evo.runs.result import RESULT
 from evo.runs.run import RUN_KEY
+from evo.shop.result import RESULT
 from evo.storage import exclusive_folder, write_text
 from evo.tracking.journal import JOURNAL, require_header
 from evo.tracking.tracker import sync

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from evo.benchmarks.families import FAMILIES
-from evo.benchmarks.taillard import NAMES
 from evo.cluster.migration import Migration
 from evo.cluster.stop import Stop
 from evo.errors import unknown
@@ -15,8 +13,10 @@ from evo.runs import registry
 from evo.runs.assembly import REQUIRED, Parameter, parameters_of
 from evo.runs.catalogue import BUILT_IN
 from evo.runs.plan import Options
-from evo.runs.presets import descriptions
-from evo.shop.objectives import OBJECTIVES
+from evo.shop.benchmarks.families import FAMILIES
+from evo.shop.benchmarks.taillard import NAMES
+from evo.shop.model.objectives import OBJECTIVES
+from evo.shop.presets import descriptions
 
 _PLURALS = {f"{kind}s": kind for kind in BUILT_IN}
 KINDS = ("presets", "objectives", *_PLURALS, "settings", "families", "instances")

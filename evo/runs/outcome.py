@@ -8,10 +8,10 @@ import numpy as np
 from evo.cluster.archipelago import Voyage
 from evo.errors import EvoError, InputError
 from evo.runs.plan import Plan
-from evo.runs.result import Result
+from evo.shop.model.schedule import ScheduledOperation, name_operations
+from evo.shop.model.verifier import match_operations, verify
 from evo.shop.problem import Problem, Schedule
-from evo.shop.schedule import ScheduledOperation, name_operations
-from evo.shop.verifier import match_operations, verify
+from evo.shop.result import Result
 
 
 def result_of(plan: Plan, voyage: Voyage, stopped_by: str, run_id: str | None = None) -> Result:

@@ -10,13 +10,13 @@ from evo import limits
 from evo.cluster.island import Mission
 from evo.cluster.migration import Migration
 from evo.cluster.stop import DEFAULT_SECONDS, Stop
+from evo.core.part import Part, parameter
+from evo.core.protocols import Algorithm
+from evo.core.settings import Settings, overlay
 from evo.errors import InputError, unknown
-from evo.parts.part import Part, parameter
-from evo.parts.protocols import Algorithm
 from evo.runs.assembly import Assembly, Parameter, parameters_of
-from evo.runs.presets import descriptions, preset_settings
-from evo.runs.settings import Settings, overlay
-from evo.shop.instance import Instance
+from evo.shop.model.instance import Instance
+from evo.shop.presets import descriptions, preset_settings
 from evo.shop.problem import Problem, Schedule
 
 

@@ -15,14 +15,14 @@ from evo.cluster.legs import Sample
 from evo.cluster.ray_executor import ray_executor
 from evo.cluster.warm_up import warm_up
 from evo.errors import PartFailure
-from evo.formats.schedules import write_schedule
 from evo.kernels.clock import on_first_compilation
 from evo.runs.checkpoint import CheckpointWriter
 from evo.runs.interrupts import interrupts_deferred, interrupts_raised
 from evo.runs.outcome import result_of
 from evo.runs.plan import Plan
-from evo.runs.result import RESULT, Result
 from evo.runs.telemetry import Curves, final_metrics, final_tags, run_parameters
+from evo.shop.formats.schedules import write_schedule
+from evo.shop.result import RESULT, Result
 from evo.storage import write_text, writing_to
 from evo.tracking.tracker import Tracker
 
@@ -182,7 +182,7 @@ class Run:
         if not (self.keep or self.tracking):
             return
         from evo.reports.convergence import draw_convergence
-        from evo.reports.gantt import draw_gantt
+        from evo.shop.charts.gantt import draw_gantt
 
         title = f"{result.instance}: {result.objective} {result.value:.10g}"
         gantt, convergence = self.folder / "gantt.png", self.folder / "convergence.png"

@@ -11,18 +11,18 @@ from typing import Any
 from evo.cluster.archipelago import Voyage
 from evo.cluster.connection import checked_address
 from evo.cluster.stop import Stop
+from evo.core.settings import Settings, flatten, overlay
 from evo.errors import InputError
-from evo.formats.documents import load_toml
+from evo.files.documents import load_toml
 from evo.runs.assembly import parameters_of
 from evo.runs.checkpoint import LATEST, PREVIOUS, load_checkpoint
-from evo.runs.instances import read
 from evo.runs.outcome import starting_schedule
 from evo.runs.plan import Plan, make_plan
-from evo.runs.presets import descriptions
-from evo.runs.result import RESULT, Result, read_schedule
 from evo.runs.run import Progress, Run
-from evo.runs.settings import Settings, flatten, overlay
-from evo.shop.instance import Instance
+from evo.shop.instances import read
+from evo.shop.model.instance import Instance
+from evo.shop.presets import descriptions
+from evo.shop.result import RESULT, Result, read_schedule
 from evo.storage import exclusive_folder, slug
 from evo.tracking.journal import is_delivered
 

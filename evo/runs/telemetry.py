@@ -10,8 +10,8 @@ from typing import Any
 
 from evo.cluster.legs import Sample
 from evo.runs.plan import Plan
-from evo.runs.result import Result
-from evo.shop.objectives import Objective
+from evo.shop.model.objectives import Objective
+from evo.shop.result import Result
 from evo.tracking.tracker import Point
 
 # Beyond this many islands, or into a long run, points thin out so that the store stays small.

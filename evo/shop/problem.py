@@ -10,15 +10,15 @@ import numpy as np
 
 from evo.kernels.arrays import Array, Indices, Times, are_permutations
 from evo.kernels.jit import kernel
-from evo.shop.arrays import Shop, shop_arrays
-from evo.shop.bounds import lower_bound
-from evo.shop.builders.append import append_each, new_front
-from evo.shop.builders.dense import dense_each, is_dense, new_floor
-from evo.shop.builders.gaps import fill_gaps_each, new_agenda
-from evo.shop.builders.non_delay import new_auction, non_delay_each
-from evo.shop.builders.rules import follow_routes
-from evo.shop.instance import Instance
-from evo.shop.objectives import objective_for
+from evo.shop.model.arrays import Shop, shop_arrays
+from evo.shop.model.bounds import lower_bound
+from evo.shop.model.instance import Instance
+from evo.shop.model.objectives import objective_for
+from evo.shop.timing.append import append_each, new_front
+from evo.shop.timing.dense import dense_each, is_dense, new_floor
+from evo.shop.timing.gaps import fill_gaps_each, new_agenda
+from evo.shop.timing.non_delay import new_auction, non_delay_each
+from evo.shop.timing.rules import follow_routes
 
 # The start tick of every operation, numbered job by job.
 Schedule = Times
@@ -43,6 +43,8 @@ class Problem:
         self.jobs = len(instance.jobs)
         self.machines = len(instance.machines)
         self.operations = instance.operation_count
+        # What the shop or its objective has beyond format 1; a part must list each to take it.
+        self.features: frozenset[str] = frozenset()
         self._derived: dict[Callable[[Shop], Any], Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:

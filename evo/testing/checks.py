@@ -8,11 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from evo.errors import InputError
-from evo.kernels.arrays import Array
-from evo.parts import protocols
-from evo.parts.part import Part, Unsuitable
-from evo.parts.protocols import (
+from evo.core import protocols
+from evo.core.part import Part, Unsuitable, require_suitable
+from evo.core.protocols import (
     Algorithm,
     Constructor,
     Crossover,
@@ -23,14 +21,16 @@ from evo.parts.protocols import (
     Selection,
     Walker,
 )
-from evo.parts.search import Search
+from evo.core.search import Search
+from evo.core.settings import flatten
+from evo.errors import InputError
+from evo.kernels.arrays import Array
 from evo.runs.assembly import Assembly
 from evo.runs.catalogue import BUILT_IN
-from evo.runs.settings import flatten
+from evo.shop.benchmarks.samples import sample_problems
+from evo.shop.model.schedule import name_operations
+from evo.shop.model.verifier import verify
 from evo.shop.problem import Problem, Schedule
-from evo.shop.schedule import name_operations
-from evo.shop.verifier import verify
-from evo.testing.samples import sample_problems
 
 _ENCODINGS = ("permutation", "random-keys", "job-op", "rank-matrix")
 _MEMBERS = 4
@@ -73,7 +73,7 @@ def check_part(
 
 def _built(part: Any, protocol: type[Part], problem: Problem, settings: Mapping[str, Any]) -> Any:
     if isinstance(part, Part) and not inspect.isclass(part):
-        part.check(problem)
+        require_suitable(part, problem)
         return part
     return Assembly(flatten(settings), problem, Path()).named(protocol, protocol.kind, part, "", {})
 

@@ -5,8 +5,8 @@ import operator
 from statistics import fmean
 
 import evo
-from evo.benchmarks.reference import best_known
-from evo.benchmarks.taillard import NAMES
+from evo.shop.benchmarks.reference import best_known
+from evo.shop.benchmarks.taillard import NAMES
 from experiments.comparison.peer import solve_with_cp_sat
 from experiments.papers.shojaei import run_variants
 from experiments.tables import print_table

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
-from evo.shop.bounds import trivial_bound
+from evo.shop.model.bounds import trivial_bound
+from evo.shop.model.schedule import name_operations
+from evo.shop.model.verifier import verify
 from evo.shop.problem import Problem
-from evo.shop.schedule import name_operations
-from evo.shop.verifier import verify
 
 
 class Answer(NamedTuple):

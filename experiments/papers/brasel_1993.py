@@ -2,7 +2,7 @@
 
 import pandas
 
-from evo.constructors.matching import VARIANTS
+from evo.shop.constructors.matching import VARIANTS
 from experiments.papers.common import command_line, percent_over, run_campaign, size_of
 from experiments.tables import print_table
 

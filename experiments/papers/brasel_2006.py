@@ -6,8 +6,8 @@ from typing import Any
 import pandas
 
 import evo
-from evo.benchmarks.families import generate
-from evo.shop.bounds import preemptive_bound, unit_time_estimate
+from evo.shop.benchmarks.families import generate
+from evo.shop.model.bounds import preemptive_bound, unit_time_estimate
 from experiments.papers.common import command_line, percent_over
 from experiments.tables import print_table
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas
 
 import evo
-from evo.constructors.random import RandomOrder
-from evo.improvers.two_phase import Passing, TwoPhase
+from evo.shop.constructors.random import RandomOrder
+from evo.shop.improvers.flow.two_phase import Passing, TwoPhase
 from experiments.papers.common import command_line
 from experiments.tables import print_table
 

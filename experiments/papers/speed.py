@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import evo
-from evo.improvers.annealing import Annealing
+from evo.shop.improvers.local_search.annealing import Annealing
 from experiments.papers.common import command_line
 from experiments.tables import print_table
 

@@ -6,7 +6,7 @@ import pytest
 
 import evo
 from evo.campaigns.design import load_design
-from evo.formats.writing import write_file
+from evo.shop.formats.writing import write_file
 from experiments.faults.commands import run_evo, started_evo
 from experiments.faults.nodes import alive, family_of, wait_for
 from tests.plugins import FRAGILE, MIRROR

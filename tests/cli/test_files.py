@@ -8,8 +8,8 @@ import sys
 import openpyxl
 import pytest
 
-from evo.formats.json_instance import from_json
-from evo.formats.reading import read_file
+from evo.shop.formats.json_instance import from_json
+from evo.shop.formats.reading import read_file
 
 NAMES = ["=1+1", "<b>", "$x_{$", "[bold]"]
 OPERATIONS = [

@@ -3,8 +3,8 @@
 import pytest
 
 import evo
-from evo.shop.instance import SHOP_KINDS
-from evo.shop.objectives import OBJECTIVES
+from evo.shop.model.instance import SHOP_KINDS
+from evo.shop.model.objectives import OBJECTIVES
 from evo.testing import sample_instance
 from experiments.comparison.peer import solve_with_cp_sat
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 import evo
-from evo.runs.presets import descriptions
+from evo.shop.presets import descriptions
 from evo.testing import sample_instance
 from tests.plugins import FRAGILE, MIRROR
 

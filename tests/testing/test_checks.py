@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from evo import Constructor, Improver, InputError, Mutation, Unsuitable
-from evo.encodings.orders import OperationPermutation
+from evo.shop.encodings.orders import OperationPermutation
 from evo.testing import check_part
 
 TICKS = itertools.count()

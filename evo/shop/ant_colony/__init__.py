@@ -1,0 +1,1 @@
+"""The beam ant colony of Bräsel et al. (2006)."""

@@ -1,0 +1,104 @@
+"""Non-delay and active schedules by priority rule: section 3b of Bräsel et al. (2006)."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from evo.kernels.arrays import Indices, Times
+from evo.kernels.jit import kernel
+from evo.kernels.random import Stream
+from evo.shop.constructors.completion import complete
+from evo.shop.constructors.priority_rules import RULES, apply_rule
+from evo.shop.model.arrays import Shop
+from evo.shop.model.bounds import job_totals
+from evo.shop.parts import Constructor, Search, parameter
+from evo.shop.problem import Schedule
+from evo.shop.timing.append import Front, earliest_start, new_front, place
+from evo.shop.timing.waiting import (
+    Candidates,
+    Waiting,
+    gather,
+    most_urgent,
+    new_candidates,
+    new_waiting,
+    withdraw,
+)
+
+
+class Dispatch(Constructor):
+    """Append operations by a priority rule, as non-delay or active schedules (Bräsel 2006).
+
+    FCFS prefers the job that has waited longest. A permutation shop dispatches whole jobs.
+    """
+
+    generation: Literal["non-delay", "active"] = parameter(
+        "non-delay", "Choose among what can start first, or before the earliest completion."
+    )
+    rule: Literal["fcfs", "ect", "spt", "lpt", "random", "all"] = parameter(
+        "all", "The priority rule; 'all' gives each in turn and then random schedules."
+    )
+
+    def construct(self, search: Search) -> Iterator[Schedule]:
+        for rule in self._rules(search):
+            search.evaluations += 1
+            yield self._dispatch(rule, search)
+
+    def _rules(self, search: Search) -> Iterator[str]:
+        if self.rule == "all":
+            # A caller that takes one schedule gets the rule that suits the objective.
+            yield from ("lpt", "spt") if search.problem.shop.is_makespan else ("spt", "lpt")
+            yield from ("fcfs", "ect")
+        elif self.rule != "random":
+            yield self.rule
+            return
+        while True:
+            yield "random"
+
+    def _dispatch(self, rule: str, search: Search) -> Schedule:
+        problem, shop = search.problem, search.problem.shop
+        active = self.generation == "active"
+        if not (active or shop.routed or rule == "fcfs"):
+            return problem.build(_fixed_priorities(rule, search), "non-delay")
+        work = job_totals(shop)[shop.job] if shop.permutation else shop.length
+        state = (new_front(shop), new_waiting(shop), problem.derived(new_candidates))
+        order, placed = np.empty(problem.operations, np.int32), 0
+        stream, code = search.stream(), RULES.index(rule)
+        for batch in search.batches(problem.operations, 2 * (problem.jobs + problem.machines)):
+            placed = _append(shop, *state, active, code, work, stream, order, placed, batch.stop)
+        return complete(problem, order[:placed])
+
+
+def _fixed_priorities(rule: str, search: Search) -> Times:
+    """The rules that the faster non-delay builder can follow. Among equal starts, ECT is SPT."""
+    lengths = search.problem.shop.length
+    if rule == "random":
+        return search.rng.permutation(len(lengths))
+    return np.argsort(-lengths if rule == "lpt" else lengths, kind="stable")
+
+
+@kernel
+def _append(
+    shop: Shop,
+    front: Front,
+    waiting: Waiting,
+    found: Candidates,
+    active: bool,
+    rule: int,
+    work: Times,
+    stream: Stream,
+    order: Indices,
+    placed: int,
+    wanted: int,
+) -> int:
+    while placed < wanted:
+        count = gather(shop, front, waiting, active, found)
+        apply_rule(shop, front.job_ready, found, count, rule, work, stream)
+        chosen = found.operation[most_urgent(found, count)]
+        stop = shop.job_first[shop.job[chosen] + 1] if shop.permutation else chosen + 1
+        for operation in range(chosen, stop):
+            place(shop, front, operation, earliest_start(shop, front, operation))
+            withdraw(shop, waiting, operation)
+            order[placed] = operation
+            placed += 1
+    return placed

@@ -1,0 +1,21 @@
+"""Schedules from uniformly random orders."""
+
+from collections.abc import Iterator
+
+from evo.shop.parts import Constructor, Search, parameter
+from evo.shop.problem import Schedule
+
+
+class RandomOrder(Constructor):
+    """Append the operations in a random order: the pure random population of Shojaei et al."""
+
+    whole_jobs: bool = parameter(False, "Shuffle the jobs and keep each one's operations together.")
+
+    def construct(self, search: Search) -> Iterator[Schedule]:
+        problem = search.problem
+        while True:
+            search.evaluations += 1
+            if self.whole_jobs:
+                yield problem.build(problem.operations_of(search.rng.permutation(problem.jobs)))
+            else:
+                yield problem.build(search.rng.permutation(problem.operations))

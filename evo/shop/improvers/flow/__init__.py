@@ -1,0 +1,1 @@
+"""Constructors and improvers that work on a sequence of jobs."""

@@ -1,0 +1,1 @@
+"""Annealing, tabu search and descent on an order of operations."""

@@ -1,0 +1,1 @@
+"""A search by constraint propagation, which can prove an optimum."""

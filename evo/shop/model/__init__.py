@@ -1,0 +1,1 @@
+"""The shop: instance, features, objectives, verifier and bounds."""

@@ -1,0 +1,1 @@
+"""Crossovers and mutations that know what a schedule is."""

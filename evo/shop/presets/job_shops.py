@@ -1,0 +1,9 @@
+"""Which files of `auto/` suit a job shop."""
+
+from evo.shop.problem import Problem
+
+
+def layers(problem: Problem) -> list[str]:
+    if problem.shop.is_makespan and problem.is_plain:
+        return ["job-makespan"]
+    return ["polished", "patient"]
