@@ -2,7 +2,10 @@
 
 from evo.errors import InputError
 
+# The operations of all plans count.
 OPERATIONS = 200_000
+OPTIONS = 1_000_000
+PRECEDENCES = 200_000
 JOBS = 20_000
 MACHINES = 1_000
 # Times and weights are scaled to integers, so every decimal place uses up range.
@@ -28,6 +31,10 @@ NESTING = 32
 NUMBER_CHARACTERS = 64
 # Each job with transport holds a time for every pair of machines.
 TRANSPORT_TIMES = 4_000_000
+# The changeovers listed, on all machines together.
+CHANGEOVERS = 5_000_000
+# Each machine with changeovers of its own holds a time for every pair of families.
+CHANGEOVER_TIMES = 25_000_000
 
 
 def require_at_most(count: int, limit: int, what: str, remedy: str) -> None:

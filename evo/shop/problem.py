@@ -44,7 +44,7 @@ class Problem:
         self.machines = len(instance.machines)
         self.operations = instance.operation_count
         # What the shop or its objective has beyond format 1; a part must list each to take it.
-        self.features: frozenset[str] = frozenset()
+        self.features = instance.features
         self._derived: dict[Callable[[Shop], Any], Any] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -1,27 +1,30 @@
 """The immutable description of a shop.
 
 Every time is an integer count of ticks, and `Instance.time_scale` ticks make one of the user's
-units. Weights are integers in the same way.
+units. Weights are integers in the same way. Machines are referred to by their index in
+`Instance.machines`, and jobs and families by name.
 """
 
 import hashlib
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import datetime
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
-from typing import Literal, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
-from evo import limits
-from evo.errors import InputError, unknown
+from evo.errors import InputError
+from evo.shop.model.calendars import Calendar, calendar_of
+from evo.shop.model.checks import check_instance
+from evo.shop.model.real_time import Clock, Shift, Unit
 
 ShopKind = Literal["open", "job", "flow", "permutation-flow"]
 SHOP_KINDS: tuple[ShopKind, ...] = get_args(ShopKind)
 
 
 @dataclass(frozen=True, slots=True)
-class Operation:
+class Option:
+    """One way to do an operation: a machine, and the times that it takes there."""
+
     machine: int
     duration: int
     setup: int = 0
@@ -29,38 +32,133 @@ class Operation:
 
     @property
     def length(self) -> int:
-        """How long the operation holds its job and its machine."""
+        """How much of the machine's open time the operation takes."""
+        return self.setup + self.duration + self.removal
+
+
+class Planned(NamedTuple):
+    """Where and when an earlier plan had an operation."""
+
+    machine: int
+    start: int
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """A step of a job. The first four fields are its first option, and often its only one."""
+
+    machine: int
+    duration: int
+    setup: int = 0
+    removal: int = 0
+    _: KW_ONLY
+    alternatives: tuple[Option, ...] = ()
+    # A pausable operation rests over breaks, and holds its job and its machine meanwhile.
+    pausable: bool = False
+    # The family for changeovers, where it is not the job's.
+    family: str | None = None
+    planned: Planned | None = None
+
+    @classmethod
+    def from_options(cls, options: Iterable[Option], **fields: Any) -> "Operation":
+        """An operation that runs on exactly one of the options."""
+        listed = tuple(options)
+        if not listed:
+            raise InputError("an operation has no options; give it at least one machine")
+        first = listed[0]
+        times = first.duration, first.setup, first.removal
+        return cls(first.machine, *times, alternatives=listed[1:], **fields)
+
+    @property
+    def options(self) -> tuple[Option, ...]:
+        return Option(self.machine, self.duration, self.setup, self.removal), *self.alternatives
+
+    @property
+    def length(self) -> int:
+        """How long the first option holds the job and the machine, if it does not rest."""
         return self.setup + self.duration + self.removal
 
 
 @dataclass(frozen=True, slots=True)
 class Job:
+    """A job follows exactly one of its plans. `operations` is the first, and often the only one."""
+
     name: str
     operations: tuple[Operation, ...]
     weight: int = 1
     release: int = 0
     due: int | None = None
+    # transport[a][b] is the least time between an operation on machine a and the next, on b.
     transport: tuple[tuple[int, ...], ...] | None = None
+    _: KW_ONLY
+    alternative_plans: tuple[tuple[Operation, ...], ...] = ()
+    # The family for changeovers, where it is not the job's name.
+    family: str | None = None
+    # The jobs that must be complete before this one starts.
+    after: tuple[str, ...] = ()
+    # A deadline is hard, where `due` is soft.
+    deadline: int | None = None
+    # The machine at which a job under way stands, and the time from which it can leave it.
+    location: int | None = None
+    located_since: int = 0
+
+    @classmethod
+    def from_plans(cls, name: str, plans: Iterable[Iterable[Operation]], **fields: Any) -> "Job":
+        """A job that follows exactly one of the lists of operations."""
+        listed = tuple(tuple(plan) for plan in plans)
+        if not listed:
+            raise InputError(f"job {name!r} has no plans; give it at least one")
+        return cls(name, listed[0], alternative_plans=listed[1:], **fields)
+
+    @property
+    def plans(self) -> tuple[tuple[Operation, ...], ...]:
+        return self.operations, *self.alternative_plans
+
+    def family_of(self, operation: Operation) -> str:
+        if operation.family is not None:
+            return operation.family
+        return self.name if self.family is None else self.family
+
+
+class Changeover(NamedTuple):
+    """The open time that a machine needs between consecutive operations of two families.
+
+    A `from_family` of None stands for a machine that has done nothing yet.
+    """
+
+    from_family: str | None
+    to_family: str
+    duration: int
 
 
 @dataclass(frozen=True, slots=True)
 class Machine:
-    """A machine works for `available`, rests for `unavailable`, and so on, from time 0."""
+    """A machine is open at all times but for its `breaks` and the rests of its cycle.
+
+    The cycle is either weekly `shifts`, or `available` ticks of work and `unavailable` ticks of
+    rest in turn, from time 0.
+    """
 
     name: str
     available: int | None = None
     unavailable: int = 0
     breaks: tuple[tuple[int, int], ...] = ()
+    _: KW_ONLY
+    changeovers: tuple[Changeover, ...] = ()
+    shifts: tuple[Shift, ...] = ()
+    # A machine that is already at work is free from `ready` on, and is then set up for `family`.
+    ready: int = 0
+    family: str | None = None
 
     @property
     def period(self) -> int:
-        """The length of one cycle of work and rest, or 0 for a machine that never rests."""
+        """The sum of `available` and `unavailable`, or 0 if they make no cycle."""
         return self.available + self.unavailable if self.available and self.unavailable else 0
 
 
 @dataclass(frozen=True)
 class Instance:
-    """A shop to schedule. Creating one checks it, so every instance has a feasible schedule."""
+    """A shop to schedule. Creating one checks it, so it has a schedule, deadlines aside."""
 
     name: str
     shop: ShopKind
@@ -68,21 +166,15 @@ class Instance:
     machines: tuple[Machine, ...]
     time_scale: int = 1
     weight_scale: int = 1
+    _: KW_ONLY
+    # The local date and time of tick 0, and how long `time_scale` ticks take.
+    start: datetime | None = None
+    unit: Unit | None = None
+    # What remains of a shop under way is scheduled even if a deadline is out of reach by now.
+    under_way: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
-        if self.shop not in SHOP_KINDS:
-            raise unknown("shop", self.shop, SHOP_KINDS)
-        for scale in self.time_scale, self.weight_scale:
-            if not isinstance(scale, int) or scale < 1:
-                raise InputError(f"the scale {scale!r} is no whole number above 0; use one")
-        self._check_size()
-        for machine in self.machines:
-            self._check_machine(machine)
-        for job in self.jobs:
-            self._check_job(job)
-        if self.shop in ("flow", "permutation-flow"):
-            self._check_common_route()
-        self._check_range()
+        check_instance(self, SHOP_KINDS)
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {self.shop}, {len(self.jobs)}x{len(self.machines)}>"
@@ -107,9 +199,45 @@ class Instance:
         machines = tuple(Machine(f"M{k + 1}") for k in range(len(rows[0]) if rows else 0))
         return cls(name, shop, jobs, machines)
 
+    def all_operations(self) -> Iterator[tuple[Job, Operation]]:
+        """The operations in the order of their numbers: job by job, and plan by plan."""
+        return ((job, each) for job in self.jobs for plan in job.plans for each in plan)
+
     @cached_property
     def operation_count(self) -> int:
-        return sum(len(job.operations) for job in self.jobs)
+        """The number of operations in all plans of all jobs."""
+        return sum(len(plan) for job in self.jobs for plan in job.plans)
+
+    @cached_property
+    def families(self) -> tuple[str, ...]:
+        """The families of the jobs and operations, and those that machines are set up for."""
+        names = [job.name if job.family is None else job.family for job in self.jobs]
+        names += [each.family for _, each in self.all_operations() if each.family is not None]
+        names += [machine.family for machine in self.machines if machine.family is not None]
+        return tuple(dict.fromkeys(names))
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """What constrains this shop beyond format 1. A part must list each feature to take it."""
+        jobs, machines = self.jobs, self.machines
+        operations = [operation for _, operation in self.all_operations()]
+        present = {
+            "options": any(operation.alternatives for operation in operations),
+            "plans": any(job.alternative_plans for job in jobs),
+            "changeovers": any(each.duration for m in machines for each in m.changeovers),
+            "after": any(job.after for job in jobs),
+            "deadline": any(job.deadline is not None for job in jobs),
+            "pausable": self.has_breaks and any(operation.pausable for operation in operations),
+            "shifts": any(machine.shifts for machine in machines),
+            "starting-state": any(machine.ready for machine in machines)
+            or any(job.location is not None and job.transport for job in jobs),
+        }
+        return frozenset(name for name, is_present in present.items() if is_present)
+
+    @property
+    def has_choices(self) -> bool:
+        """Whether a schedule has machines or plans to choose, beside start times."""
+        return "options" in self.features or "plans" in self.features
 
     @cached_property
     def has_transport(self) -> bool:
@@ -117,22 +245,45 @@ class Instance:
 
     @cached_property
     def has_breaks(self) -> bool:
-        return any(machine.period or machine.breaks for machine in self.machines)
+        return any(machine.period or machine.breaks or machine.shifts for machine in self.machines)
+
+    @cached_property
+    def calendars(self) -> tuple[Calendar, ...]:
+        """When each machine is open, in ticks."""
+        return tuple(calendar_of(self, machine) for machine in self.machines)
 
     @cached_property
     def horizon(self) -> int:
         """A time by which every schedule without needless waiting has ended."""
-        last_break = max((end for m in self.machines for _, end in m.breaks), default=0)
-        total = max(last_break, max(job.release for job in self.jobs))
+        total = max(
+            max((end for m in self.machines for _, end in m.breaks), default=0),
+            *(max(job.release, job.located_since) for job in self.jobs),
+            *(machine.ready for machine in self.machines),
+            *(each.planned.start for _, each in self.all_operations() if each.planned),
+        )
+        # An operation without length may have to wait one tick for a changeover to be told apart.
+        changeovers = [
+            max((calendar.longest_span(each.duration) + 1 for each in m.changeovers), default=0)
+            for m, calendar in zip(self.machines, self.calendars, strict=True)
+        ]
+
+        def longest(operation: Operation) -> int:
+            return max(
+                changeovers[each.machine] + self.calendars[each.machine].longest_span(each.length)
+                for each in operation.options
+            )
+
         for job in self.jobs:
             travel = max(map(max, job.transport)) if job.transport else 0
-            for operation in job.operations:
-                total += operation.length + travel + self.machines[operation.machine].period
+            total += max(sum(travel + longest(each) for each in plan) for plan in job.plans)
         return total
 
     @cached_property
     def digest(self) -> str:
-        """A hash of everything but the instance's own name."""
+        """A hash of everything but the instance's own name.
+
+        Stored runs are recognised by it, so what lies beyond format 1 counts only where it is used.
+        """
         machines = [(m.name, m.available, m.unavailable, m.breaks) for m in self.machines]
         content = hashlib.sha256(
             ascii((self.shop, self.time_scale, self.weight_scale, machines)).encode()
@@ -141,6 +292,9 @@ class Instance:
             steps = [(o.machine, o.duration, o.setup, o.removal) for o in job.operations]
             fields = (job.name, job.weight, job.release, job.due, job.transport, steps)
             content.update(ascii(fields).encode())
+        for place, key, value in _beyond_format_1(self):
+            if value is not None and value != ():
+                content.update(ascii((place, key, value)).encode())
         return content.hexdigest()[:16]
 
     def in_units(self, ticks: int) -> int | float:
@@ -148,114 +302,40 @@ class Instance:
         whole, rest = divmod(ticks, self.time_scale)
         return ticks / self.time_scale if rest else whole
 
-    def _check_size(self) -> None:
-        if not self.operation_count:
-            raise InputError("the shop has no operations; give at least one job a time")
-        remedy = "split the shop into smaller ones"
-        limits.require_at_most(len(self.jobs), limits.JOBS, "jobs", remedy)
-        limits.require_at_most(len(self.machines), limits.MACHINES, "machines", remedy)
-        limits.require_at_most(self.operation_count, limits.OPERATIONS, "operations", remedy)
-        _require_distinct("job", [job.name for job in self.jobs])
-        _require_distinct("machine", [machine.name for machine in self.machines])
-
-    def _check_machine(self, machine: Machine) -> None:
-        place = f"machine {machine.name!r}"
-        self._check_times(place, available=machine.available, unavailable=machine.unavailable)
-        if machine.available == 0 or (machine.unavailable and machine.available is None):
-            raise InputError(f"{place}: periodic breaks need an 'available' time above 0")
-        for start, end in machine.breaks:
-            self._check_times(f"{place}, break", start=start, end=end)
-            if start >= end:
-                raise InputError(
-                    f"{place}: the break from {self.in_units(start)} to {self.in_units(end)} "
-                    "must end after it starts"
-                )
-
-    def _check_job(self, job: Job) -> None:
-        place = f"job {job.name!r}"
-        self._check_times(place, release=job.release, due=job.due)
-        _require_whole(place, "weight", job.weight, "weight_scale")
-        if job.weight < 0:
-            raise InputError(f"{place}: the weight is negative; use 0 or more")
-        if job.transport is not None:
-            size = len(self.machines)
-            if len(job.transport) != size or any(len(row) != size for row in job.transport):
-                raise InputError(f"{place}: transport needs {size} rows of {size} times")
-            for time in set().union(*job.transport):
-                self._check_times(place, transport=time)
-        visited: set[int] = set()
-        for operation in job.operations:
-            if not 0 <= operation.machine < len(self.machines):
-                raise InputError(f"{place}: there is no machine number {operation.machine}")
-            machine = self.machines[operation.machine]
-            self._check_operation(f"{place} on machine {machine.name!r}", operation, machine)
-            if operation.machine in visited and self.shop != "job":
-                raise InputError(
-                    f"{place} visits machine {machine.name!r} twice, which only a job shop "
-                    "allows; merge the two operations or make the shop 'job'"
-                )
-            visited.add(operation.machine)
-
-    def _check_operation(self, place: str, operation: Operation, machine: Machine) -> None:
-        self._check_times(
-            place, duration=operation.duration, setup=operation.setup, removal=operation.removal
-        )
-        if self.shop == "open" and not operation.length:
-            raise InputError(f"{place}: an open shop has no zero-time operations; leave it out")
-        if machine.period and machine.available and operation.length > machine.available:
+    @property
+    def clock(self) -> Clock:
+        """Turns ticks into dates and back."""
+        if self.start is None or self.unit is None:
             raise InputError(
-                f"{place} takes {self.in_units(operation.length)} and fits no window, as the "
-                f"machine is available for {self.in_units(machine.available)} at a time; "
-                "shorten the operation or lengthen the window"
+                "dates and shifts need the shop's 'start' and 'unit'; "
+                "give both, such as 2027-01-04T08:00 and minutes"
             )
-
-    def _check_times(self, place: str, **times: int | None) -> None:
-        for what, time in times.items():
-            if time is None:
-                continue
-            _require_whole(place, what, time, "time_scale")
-            if time < 0:
-                raise InputError(
-                    f"{place}: {what} {self.in_units(time)} is negative; use 0 or more"
-                )
-            if time > limits.TIME:
-                raise InputError(
-                    f"{place}: {what} exceeds the limit of {self.in_units(limits.TIME):,}; "
-                    "use a larger unit of time or fewer decimal places"
-                )
-
-    def _check_common_route(self) -> None:
-        route: TopologicalSorter[int] = TopologicalSorter()
-        for job in self.jobs:
-            for before, after in pairwise(job.operations):
-                route.add(after.machine, before.machine)
-        try:
-            route.prepare()
-        except CycleError as error:
-            names = ", ".join(repr(self.machines[k].name) for k in error.args[1][:-1])
-            raise InputError(
-                f"a {self.shop} shop has one route, but jobs visit machines {names} in "
-                "different orders; reorder the operations or make the shop 'job'"
-            ) from None
-
-    def _check_range(self) -> None:
-        multiplier = max(sum(job.weight for job in self.jobs), len(self.jobs), self.operation_count)
-        if self.horizon > limits.HORIZON or self.horizon * multiplier > limits.COST:
-            raise InputError(
-                "the times and weights are too large to add up exactly; "
-                "use a larger unit of time, smaller weights or fewer decimal places"
-            )
+        return Clock(self.start, self.unit, self.time_scale)
 
 
-def _require_whole(place: str, what: str, value: object, scale: str) -> None:
-    """The builders keep integers, and would cut a fraction off unnoticed."""
-    if not hasattr(value, "__index__"):
-        raise InputError(
-            f"{place}: {what} {value!r} is not an integer; count in smaller units and set {scale}"
-        )
-
-
-def _require_distinct(what: str, names: Sequence[str]) -> None:
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise InputError(f"{count} {what}s are named {name!r}; give each its own name")
+def _beyond_format_1(instance: Instance) -> Iterator[tuple[object, str, object]]:
+    """Each further value with its place and key, in plain types. None and () mean unused."""
+    yield "shop", "start", instance.start and instance.start.isoformat()
+    yield "shop", "unit", instance.unit
+    for machine in instance.machines:
+        place: object = "machine", machine.name
+        shifts = [(s.day, s.opens.isoformat(), s.closes.isoformat()) for s in machine.shifts]
+        yield place, "changeovers", tuple(sorted(map(tuple, machine.changeovers), key=ascii))
+        yield place, "shifts", tuple(sorted(shifts))
+        yield place, "ready", machine.ready or None
+        yield place, "family", machine.family
+    for job in instance.jobs:
+        place = "job", job.name
+        yield place, "family", job.family
+        yield place, "after", tuple(sorted(job.after))
+        yield place, "deadline", job.deadline
+        yield place, "location", None if job.location is None else (job.location, job.located_since)
+        for number, plan in enumerate(job.plans):
+            for step, operation in enumerate(plan):
+                place = job.name, number, step
+                further = operation.options if number else operation.alternatives
+                options = tuple((o.machine, o.duration, o.setup, o.removal) for o in further)
+                yield place, "options", options
+                yield place, "pausable", operation.pausable or None
+                yield place, "family", operation.family
+                yield place, "planned", operation.planned and tuple(operation.planned)
