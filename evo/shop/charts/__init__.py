@@ -1,1 +1,1 @@
-"""Pictures of a schedule."""
+"""A schedule for people to read: its tables, its Gantt chart and the page that has both."""
