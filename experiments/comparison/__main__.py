@@ -1,46 +1,43 @@
-"""`auto` against CP-SAT, two cores each: python -m experiments.comparison [--quick] [SUITE...]"""
+"""`auto` against CP-SAT, on equal cores and time: python -m experiments.comparison [SUITE...]
+
+The default takes about six minutes, and --full about three hours. Each result is stored as it
+comes, so the same command goes on where it stopped.
+"""
 
 import argparse
+import os
 from pathlib import Path
 
-from experiments.comparison import ablation, charts, commands, open_shops, other_shops, planners
-from experiments.comparison.ours import two_islands
+from experiments.comparison import costs, open_makespan, suites
+from experiments.comparison.commands import Commands
+from experiments.comparison.store import DEFAULT_FOLDER
 
-SEARCHES = {
-    "makespan": open_shops.makespan,
-    "total-completion": open_shops.total_completion,
-    "shojaei": other_shops.shojaei,
-    "flow": other_shops.flow_shops,
-    "job": other_shops.job_shops,
-    "planners": planners.planners_shops,
+SUITES = {
+    "total-completion": suites.total_completion,
+    "plants": suites.plants,
+    "planners": suites.planners,
+    "shojaei": suites.shojaei,
+    "job": suites.job_shops,
+    "open-makespan": open_makespan.time_to_reference,
+    "flow": suites.flow_shops,
+    "scale": costs.scale,
+    "start-up": costs.start_up,
 }
-OTHERS = {"ablation": ablation.ablation, "scale": commands.scale, "start-up": commands.start_up}
-CHARTS = {"makespan": charts.draw_times, "total-completion": charts.draw_traces}
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("suites", nargs="*", help=", ".join(SEARCHES | OTHERS))
-parser.add_argument("--quick", action="store_true", help="a few minutes instead of two hours")
+parser.add_argument("suites", nargs="*", help=", ".join(SUITES))
+parser.add_argument("--full", action="store_true", help="all the instances of each suite")
+parser.add_argument("--cores", type=int, default=2, help="for each side")
 parser.add_argument("--data", type=Path, help="the public benchmark files; see docs/benchmarks.md")
-parser.add_argument("--share", type=float, help="of Shojaei et al.'s time for their variants")
 parser.add_argument("--charts", type=Path, help="a folder for the plots")
+parser.add_argument("--results", type=Path, default=DEFAULT_FOLDER, help="where they are stored")
 options = parser.parse_args()
-options.share = options.share or (0.01 if options.quick else 1)
-suites = options.suites or [*SEARCHES, *OTHERS]
-if unknown := set(suites) - SEARCHES.keys() - OTHERS.keys():
+if unknown := set(options.suites) - SUITES.keys():
     parser.error(f"unknown suite: {', '.join(unknown)}")
-if options.data is None:
-    print("Without --data, the suites makespan and job are left out.\n")
-    suites = [suite for suite in suites if suite not in ("makespan", "job")]
 
-if "shojaei" in suites:
-    options.variants = other_shops.paper_variants(options)
-if searches := [suite for suite in suites if suite in SEARCHES]:
-    with two_islands() as solve:
-        for suite in searches:
-            print(f"## {suite}\n", flush=True)
-            found = SEARCHES[suite](solve, options)
-            if options.charts and suite in CHARTS:
-                CHARTS[suite](found, options.charts / f"{suite}.png")
-for suite in (suite for suite in suites if suite in OTHERS):
-    print(f"## {suite}\n", flush=True)
-    OTHERS[suite](options)
+# Both sides are children of this process, and use all the cores that they are left.
+os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: options.cores])
+commands = Commands(options.results)
+for name in options.suites or SUITES:
+    print(f"## {name}\n", flush=True)
+    SUITES[name](commands, options)

@@ -5,30 +5,29 @@ import numpy as np
 from evo.reports.comparisons import log_seconds
 from evo.reports.style import chart
 
-_COLOURS = {"ours": "#0072b2", "CP-SAT": "#d55e00"}
-_SHOWN = ("10x10", "20x20", "50x50")
+_SIDES = (("ours", "#0072b2"), ("CP-SAT", "#d55e00"))
+# A logarithmic axis has no place for a time of 0, which CP-SAT's hint has.
+_SOONEST = 0.001
 
 
-def draw_times(times, path):
+def draw_times(ours, theirs, path):
     with chart(path, 5, 3) as axes:
-        for side, colour in _COLOURS.items():
-            reached = np.sort([each for each in times[side] if each < np.inf])
+        for (side, colour), times in zip(_SIDES, (ours, theirs), strict=True):
+            reached = np.sort([max(_SOONEST, each) for each in times if each < np.inf])
             axes.step(reached, np.arange(len(reached)) + 1, where="post", color=colour, label=side)
         axes.set(title="Open-shop makespan", ylabel="files at the reference value")
         _finish(axes)
 
 
-def draw_traces(traces, path):
+def draw_traces(runs_by_size, path):
     with chart(path, 5, 3) as axes:
-        for size, style in zip(_SHOWN, ("-", "--", ":"), strict=True):
-            for found in [each for name, each in traces.items() if f"-{size}-" in name][:1]:
-                for side, colour in _COLOURS.items():
-                    seconds, values = np.array(found[side]).reshape(-1, 2).T
-                    gaps = 100 * (values / found["bound"] - 1)
-                    axes.step(
-                        seconds, gaps, style, where="post", color=colour, label=f"{side}, {size}"
-                    )
-        axes.set(title="Open-shop total completion", ylabel="% above the bound", ylim=(0, 30))
+        for (size, runs), style in zip(runs_by_size.items(), ("-", "--", ":"), strict=True):
+            for (side, colour), run in zip(_SIDES, runs, strict=True):
+                seconds, values = np.array([*run["trace"], (run["search_seconds"], run["value"])]).T
+                gaps = 100 * (values / runs[0]["lower_bound"] - 1)
+                line = {"where": "post", "color": colour, "label": f"{side}, {size}"}
+                axes.step(np.maximum(_SOONEST, seconds), gaps, style, **line)
+        axes.set(title="Open-shop total completion", ylabel="% above the bound", ylim=(0, 20))
         _finish(axes)
 
 

@@ -1,59 +1,112 @@
-"""Whole commands: the largest shops, and what start-up adds."""
+"""Runs each side as a whole command on the same file, as a user would."""
 
 import json
 import os
+import subprocess
+import sys
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
-import psutil
+from evo import Instance
+from evo.shop.formats.json_instance import to_json
+from experiments.comparison.store import Store
 
-from experiments.faults.commands import started_evo
-from experiments.faults.nodes import family_of
-from experiments.tables import print_table
-
-
-def measure(arguments, folder, **options):
-    """A command's result, its wall time and the most megabytes that one of its processes held."""
-    started, peak = time.perf_counter(), 0
-    with (
-        tempfile.TemporaryDirectory() as run,
-        started_evo(f"{arguments} --output {run}", cwd=folder, **options) as process,
-    ):
-        while process.poll() is None:
-            for member in family_of(process.pid):
-                with suppress(psutil.Error):
-                    peak = max(peak, member.memory_info().rss)
-            time.sleep(0.2)
-        seconds = time.perf_counter() - started
-        assert process.returncode == 0, process.stderr.read()
-        return json.loads(Path(run, "result.json").read_text()), seconds, peak >> 20
+EVO = (sys.executable, "-m", "evo")
+PEER = (sys.executable, "-m", "experiments.comparison.peer")
+_DEADLINE_MISSED = 3
 
 
-def scale(options):
-    rows = []
+class Case(NamedTuple):
+    instance: Instance
+    objective: str
+    seconds: float
+    target: float | None = None
+    seed: int = 1
+
+
+class Usage(NamedTuple):
+    output: str
+    # Until the first line of output, and until the command ends.
+    answer_seconds: float
+    command_seconds: float
+    # The most that any one of its processes held.
+    megabytes: int
+
+
+class Commands:
+    """Results are dictionaries with the fields of the side's answer and of its `Usage`."""
+
+    def __init__(self, folder):
+        self._ours, self._peers = Store.for_evoshop(folder), Store.for_peer(folder)
+
+    def ours(self, case):
+        """`evo solve`, with `auto`. It does not track, as the peer does not."""
+        return self._ours.get(_key(case), lambda: _solve(case))
+
+    def peer(self, case):
+        return self._peers.get(_key(case), lambda: _answer(PEER, case))
+
+
+def run(command, folder, **variables):
+    root = Path(__file__).parents[2]
+    environment = os.environ | {"PYTHONPATH": str(root)} | variables
+    started = time.perf_counter()
+    with subprocess.Popen(
+        command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True
+    ) as process:
+        output = process.stdout.readline()
+        answered = time.perf_counter()
+        output += process.stdout.read()
+        _, status, resources = os.wait4(process.pid, 0)
+    if (code := os.waitstatus_to_exitcode(status)) not in (0, _DEADLINE_MISSED):
+        raise subprocess.CalledProcessError(code, command)
+    return Usage(
+        output, answered - started, time.perf_counter() - started, resources.ru_maxrss >> 10
+    )
+
+
+@contextmanager
+def scratch_folder():
     with tempfile.TemporaryDirectory() as folder:
-        for size in ("100x100",) if options.quick else ("50x50", "100x100", "1000x20"):
-            for objective in ("makespan", "total-completion"):
-                command = f"solve brasel-{size}-1001 --objective {objective}"
-                command += " --time-limit 2 --islands 2 --seed 1"
-                result, _, megabytes = measure(command, folder)
-                gap = 100 * (result["value"] / result["lower_bound"] - 1)
-                rows.append([size, objective, gap, result["search_seconds"], megabytes])
-    print_table(["size", "objective", "% above bound", "search s", "largest process MB"], rows)
+        yield Path(folder)
 
 
-def start_up(options):
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        cold = os.environ | {"XDG_CACHE_HOME": f"{folder}/cache"}
-        for label, flags in (
-            ("first run: compiles, and creates the MLflow store", ""),
-            ("later runs", ""),
-            ("`--no-tracking`", "--no-tracking"),
-            ("`--islands 2`", "--islands 2"),
-        ):
-            result, seconds, _ = measure(f"solve tai-os-10x10-1 --seed 1 {flags}", folder, env=cold)
-            rows.append([label, result["search_seconds"], seconds])
-    print_table(["`evo solve tai-os-10x10-1`", "search s", "whole command s"], rows)
+@cache
+def compile_kernels():
+    with scratch_folder() as folder:
+        run([*EVO, "compile"], folder)
+
+
+def overrun(instance, operations):
+    """The total time by which the jobs of a schedule miss their deadlines."""
+    ends = {}
+    for job, _, _, end in operations:
+        ends[job] = max(end, ends.get(job, end))
+    jobs = (job for job in instance.jobs if job.deadline is not None)
+    return sum(max(0, ends[job.name] - instance.in_units(job.deadline)) for job in jobs)
+
+
+def _key(case):
+    return case.instance.digest, *case[1:], len(os.sched_getaffinity(0))
+
+
+def _solve(case):
+    compile_kernels()
+    result = _answer([*EVO, "solve", "--json", "--no-tracking"], case)
+    listed = [(op["job"], op["machine"], op["start"], op["end"]) for op in result.pop("operations")]
+    kept = "value", "lower_bound", "trace", "search_seconds", "command_seconds", "megabytes"
+    judged = {"overrun": overrun(case.instance, listed), "proven": result["status"] == "optimal"}
+    return {key: result[key] for key in kept} | judged
+
+
+def _answer(command, case):
+    flags = f"--objective={case.objective}", f"--time-limit={case.seconds}", f"--seed={case.seed}"
+    target = () if case.target is None else (f"--target={case.target}",)
+    with scratch_folder() as folder:
+        (folder / "shop.json").write_text(to_json(case.instance))
+        usage = run([*command, "shop.json", *flags, *target], folder)._asdict()
+    return json.loads(usage.pop("output")) | usage

@@ -31,19 +31,19 @@ class Hours:
         """The earliest start and end of work that may begin at `ready`."""
         if pausable and length:
             return self.after_work(ready, 1) - 1, self.after_work(ready, length)
-        for window in self._windows_from(ready):
-            if (start := max(ready, window.opens)) + length <= window.closes:
-                return start, start + length
+        starts = ((max(ready, window.opens), window) for window in self._windows_from(ready))
+        start = next(start for start, window in starts if start + length <= window.closes)
+        return start, start + length
 
     def after_work(self, start, work):
         """The first time by which the machine has been open for this long since `start`."""
-        if not work:
-            return start
-        for window in self._windows_from(start):
-            start = max(start, window.opens)
-            if start + work <= window.closes:
-                return start + work
-            work -= window.closes - start
+        time, windows = start, self._windows_from(start)
+        while work:
+            window = next(windows)
+            time = max(time, window.opens)
+            done = min(work, window.closes - time)
+            time, work = time + done, work - done
+        return time
 
     def _windows_from(self, time):
         index = self._index_at(time)

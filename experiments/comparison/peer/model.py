@@ -1,4 +1,4 @@
-"""The shop as constraints: an interval for each visit, which is optional where there is a choice."""
+"""The shop as constraints: an interval for each visit, optional where there is a choice."""
 
 import math
 from collections import defaultdict
