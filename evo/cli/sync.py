@@ -13,11 +13,14 @@ def sync(
     to: Annotated[
         str | None, Option(metavar="URI", help="Another store than the one the records began in.")
     ] = None,
+    experiment: Annotated[
+        str | None, Option(metavar="NAME", help="Another experiment than the records' own.")
+    ] = None,
 ) -> None:
     """Deliver records that MLflow could not take at the time."""
     from evo.runs.delivery import deliver
 
-    outcomes = deliver(folder, to)
+    outcomes = deliver(folder, to, experiment)
     for each, error in outcomes.items():
         if error is None:
             say(f"delivered {each}")

@@ -1,43 +1,61 @@
-"""Attach to a Ray cluster, or start a private one that contacts nothing beyond loopback."""
+"""Connects this process to a Ray cluster: the caller's, one at an address, or a private one."""
 
 import logging
 import os
-import secrets
-import signal
 import socket
 import sys
-import tempfile
 import threading
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from pathlib import Path
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
+from typing import Any
 from urllib.parse import urlsplit
 
-from evo.cluster.cleanup import hire_janitor
+from evo.cluster.head import (
+    AUTHENTICATION,
+    QUIET,
+    REAL_HOME,
+    PrivateHead,
+    isolating_environment,
+    short_temporary_folder,
+)
 from evo.errors import EvoError, InputError
 
+__all__ = ["REAL_HOME", "isolating_environment", "short_temporary_folder"]
+
 _CONNECT_SECONDS = 4
-# Ray adds about 70 characters to this folder's name, and a socket's path may have 107.
-_LONGEST_TEMPORARY_FOLDER = 20
-_QUIET = {
-    "RAY_USAGE_STATS_ENABLED": "0",
-    # Under `uv run`, Ray would upload the working folder and rebuild the environment per worker.
-    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": os.environ.get("RAY_ENABLE_UV_RUN_RUNTIME_ENV", "0"),
-}
-# Workers of the private cluster are started with another home, and find the real one here.
-REAL_HOME = "EVO_REAL_HOME"
 
 
 @contextmanager
 def connected(address: str | None = None) -> Iterator[None]:
     """Use the caller's cluster if there is one, else `address`, RAY_ADDRESS or a private one."""
+    with connecting(address) as connection:
+        connection.result()
+        yield
+
+
+@contextmanager
+def connecting(address: str | None = None) -> Iterator["Future[None]"]:
+    """As `connected`, but yields at once a future that is done when Ray can be used.
+
+    `ray.init` runs in a thread, where it leaves the signal handlers alone.
+    """
     address = checked_address(address)
+    connection: Future[None] = Future()
     if address is None:
-        yield
+        connection.set_result(None)
+        yield connection
         return
-    with _embedded() if address == "local" else _attached(address):
-        yield
+    with ExitStack() as stack:
+        head = None
+        if address == "local":
+            head = PrivateHead(stack.enter_context(short_temporary_folder()))
+            stack.callback(head.stop)
+        driver = _Driver(address, head)
+        stack.callback(driver.leave)
+        threading.Thread(target=driver.join, args=(connection,), daemon=True).start()
+        yield connection
 
 
 def checked_address(address: str | None) -> str | None:
@@ -50,65 +68,57 @@ def checked_address(address: str | None) -> str | None:
     return address
 
 
-def isolating_environment(home: Path) -> dict[str, str]:
-    """The variables under which a Ray head listens on loopback and calls no one."""
-    # Without this file, a head asks the cloud providers' metadata addresses where it runs.
-    (home / "ray_bootstrap_config.yaml").write_text("{}")
-    return {**_QUIET, "HOME": str(home), "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+class _Driver:
+    """This process's membership of a cluster. It may be told to leave while it is joining."""
 
+    def __init__(self, address: str, head: PrivateHead | None) -> None:
+        self._address, self._head = address, head
+        self._variables = QUIET | AUTHENTICATION if head else QUIET
+        # Held during Ray's import and `ray.init`, neither of which can be abandoned half way.
+        self._busy = threading.Lock()
+        self._has_left = False
 
-@contextmanager
-def short_temporary_folder() -> Iterator[Path]:
-    parent = tempfile.gettempdir()
-    if len(parent) > _LONGEST_TEMPORARY_FOLDER and os.access("/tmp", os.W_OK):
-        parent = "/tmp"
-    with tempfile.TemporaryDirectory(prefix="evo", dir=parent, ignore_cleanup_errors=True) as name:
-        yield Path(name)
+    def join(self, connection: "Future[None]") -> None:
+        try:
+            with self._busy, _environment(self._variables):
+                if not self._has_left:
+                    import ray
+            address = self._head.address() if self._head else self._address
+            with self._busy, _environment(self._variables):
+                if not self._has_left:
+                    self._initialise(ray, address)
+            connection.set_result(None)
+        except BaseException as error:
+            connection.set_exception(error)
 
+    def leave(self) -> None:
+        self._has_left = True
+        with self._busy:
+            if "ray" in sys.modules:
+                sys.modules["ray"].shutdown()
 
-@contextmanager
-def _embedded() -> Iterator[None]:
-    with short_temporary_folder() as home:
-        variables = {
-            **isolating_environment(home),
-            REAL_HOME: os.path.expanduser("~"),  # noqa: PTH111
-            "RAY_AUTH_MODE": "token",
-            "RAY_AUTH_TOKEN": _TOKEN,
-        }
-        with _shut_down_afterwards():
-            with _environment(variables), _signal_handlers_kept(), _sigterm_blocked():
-                from ray._private import ray_constants
-
-                # Ray reads the variable on import, which the caller may have done long ago.
-                allowed, ray_constants.ENABLE_RAY_CLUSTER = ray_constants.ENABLE_RAY_CLUSTER, False
-                try:
-                    _init(address="local", include_dashboard=False, _temp_dir=str(home))
-                finally:
-                    ray_constants.ENABLE_RAY_CLUSTER = allowed
-            node = sys.modules["ray"]._private.worker._global_node
-            started = (info.process for infos in node.all_processes.values() for info in infos)
-            clear_up = hire_janitor(started, home)
-            node.kill_all_processes = lambda **_: clear_up()
-            yield
-
-
-# Ray keeps the first token that a process uses, so every private cluster here shares one.
-_TOKEN = os.environ.get("RAY_AUTH_TOKEN") or secrets.token_hex(32)
-
-
-@contextmanager
-def _attached(address: str) -> Iterator[None]:
-    with _shut_down_afterwards():
-        with _environment(_QUIET), _signal_handlers_kept():
-            try:
-                _init(address=address)
-            except Exception as error:
-                raise EvoError(
-                    f"cannot join the Ray cluster at {address}: {str(error).strip()}\n"
-                    "The driver needs the cluster's versions of Ray and Python, and its token "
-                    "in RAY_AUTH_TOKEN with RAY_AUTH_MODE=token."
-                ) from None
-        yield
+    def _initialise(self, ray: Any, address: str) -> None:
+        # Ray reads these from the environment on import, which the caller may have done long ago.
+        # The first keeps its handler off SIGTERM, and the second keeps the driver on loopback.
+        switches = {"RAY_DISABLE_FAILURE_SIGNAL_HANDLER": True}
+        if self._head:
+            switches["ENABLE_RAY_CLUSTER"] = False
+        constants = vars(ray._private.ray_constants)
+        before = {name: constants[name] for name in switches}
+        constants.update(switches)
+        warnings.filterwarnings("ignore", category=FutureWarning, module=r"ray\.")
+        # It warns, before it reads `logging_level`, that it sets no signal handler in a thread.
+        logging.getLogger("ray").setLevel(logging.CRITICAL)
+        try:
+            ray.init(address=address, logging_level=logging.CRITICAL, log_to_driver=False)
+        except Exception as error:
+            raise EvoError(
+                f"cannot join the Ray cluster at {address}: {str(error).strip()}\n"
+                "The driver needs the cluster's versions of Ray and Python, and its token "
+                "in RAY_AUTH_TOKEN with RAY_AUTH_MODE=token."
+            ) from None
+        finally:
+            constants.update(before)
 
 
 def _require_listener(address: str) -> None:
@@ -129,23 +139,6 @@ def _require_listener(address: str) -> None:
         ) from None
 
 
-def _init(**options: object) -> None:
-    import ray
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)
-        ray.init(logging_level=logging.CRITICAL, log_to_driver=False, **options)  # type: ignore[arg-type]
-
-
-@contextmanager
-def _shut_down_afterwards() -> Iterator[None]:
-    try:
-        yield
-    finally:
-        if "ray" in sys.modules:
-            sys.modules["ray"].shutdown()
-
-
 @contextmanager
 def _environment(variables: Mapping[str, str]) -> Iterator[None]:
     before = {name: os.environ.get(name) for name in variables}
@@ -158,27 +151,3 @@ def _environment(variables: Mapping[str, str]) -> Iterator[None]:
                 os.environ.pop(name, None)
             else:
                 os.environ[name] = value
-
-
-@contextmanager
-def _sigterm_blocked() -> Iterator[None]:
-    """Ray's processes inherit this, so a signal to our whole group lets us end them in order."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGTERM})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-@contextmanager
-def _signal_handlers_kept() -> Iterator[None]:
-    """`ray.init` replaces the handler of SIGTERM."""
-    handler = signal.getsignal(signal.SIGTERM)
-    try:
-        yield
-    finally:
-        if handler is not None and threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGTERM, handler)

@@ -4,31 +4,45 @@ import re
 from pathlib import Path
 
 from evo.errors import EvoError
-from evo.runs.run import RUN_KEY
-from evo.shop.result import RESULT
 from evo.storage import exclusive_folder, write_text
+from evo.tracking.destination import check_experiment, store_of
 from evo.tracking.journal import JOURNAL, require_header
-from evo.tracking.tracker import sync
+from evo.tracking.sender import send_journal
+from evo.tracking.stores import reason
+from evo.tracking.uris import absolute
+
+# A single run's key in its journal, and its result's file. Stored folders fix both names.
+_RUN_KEY, _RESULT = "run", "result.json"
 
 
-def deliver(root: Path, uri: str | None) -> dict[Path, EvoError | None]:
+def deliver(
+    root: Path, uri: str | None = None, experiment: str | None = None
+) -> dict[Path, EvoError | None]:
     """Deliver every journal in or under a folder. Returns what went wrong in each, if anything."""
+    if experiment is not None:
+        check_experiment(experiment)
     folders = sorted(journal.parent for journal in root.rglob(JOURNAL))
     if not folders:
         require_header(root)
     outcomes: dict[Path, EvoError | None] = dict.fromkeys(folders)
     for folder in folders:
         try:
-            _deliver_one(folder, uri)
+            with exclusive_folder(folder):
+                _deliver_one(folder, absolute(uri) if uri else store_of(folder), experiment or "")
         except EvoError as error:
             outcomes[folder] = error
     return outcomes
 
 
-def _deliver_one(folder: Path, uri: str | None) -> None:
-    with exclusive_folder(folder):
-        run_id, result = sync(folder, uri).run_ids.get(RUN_KEY), folder / RESULT
-        if run_id and result.is_file():
-            entry = re.compile(r'^ "mlflow_run_id": .*,$', re.MULTILINE)
-            text = entry.sub(f' "mlflow_run_id": "{run_id}",', result.read_text("utf-8"))
-            write_text(result, text)
+def _deliver_one(folder: Path, uri: str, experiment: str) -> None:
+    try:
+        receipt = send_journal(folder, uri, experiment, retry=True)
+    except Exception as error:
+        raise EvoError(f"MLflow did not take the records: {reason(error)}") from None
+    run_id, result = receipt.run_ids.get(_RUN_KEY), folder / _RESULT
+    if run_id and result.is_file():
+        entry = re.compile(r'^( "mlflow_run_id": )(null|"\w*")', re.MULTILINE)
+        write_text(result, entry.sub(rf'\1"{run_id}"', result.read_text("utf-8")))
+    if receipt.refused_files:
+        count = len(receipt.refused_files)
+        raise EvoError(f"MLflow took the records, but not {count:,} files: {receipt.refusal}")

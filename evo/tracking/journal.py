@@ -1,11 +1,11 @@
-"""The tracking journal: every record goes to a file first, so an absent MLflow loses nothing.
+"""The two files in which a folder keeps its records for MLflow.
 
-`tracking.jsonl` holds one event a line. `tracking-receipt.json` says how far it is delivered.
+The journal, `tracking.jsonl`, holds one event a line and only grows. Its first event is the
+header, which names the store and the experiment. The receipt, `tracking-receipt.json`, says how
+much of the journal the store has.
 """
 
 import json
-import os
-import re
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -23,10 +23,18 @@ Event = dict[str, Any]
 @dataclass
 class Receipt:
     uri: str = ""
+    # The experiment's name, where it overrides the header's.
+    experiment: str = ""
     experiment_id: str = ""
+    # How many bytes of the journal are delivered.
     offset: int = 0
-    # MLflow's ids of the runs that may get more events.
+    # MLflow's id of each run that may get more events, by the run's key in the journal.
     run_ids: dict[str, str] = field(default_factory=dict)
+    # The key of the UI's saved table that shows these runs.
+    table: str = ""
+    # The artifacts that the store would not take, each with its run's id, and the last reason.
+    refused_files: dict[str, str] = field(default_factory=dict)
+    refusal: str = ""
     format: int = FORMAT
 
     @classmethod
@@ -41,25 +49,16 @@ class Receipt:
         write_text(folder / RECEIPT, json.dumps(asdict(self)))
 
 
-def default_uri() -> str:
-    return os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{Path('mlflow.db').resolve()}"
-
-
-def without_password(uri: str) -> str:
-    """Run folders get shared, so a store's password is never written into one."""
-    return re.sub(r"(://[^/:@\s]*):\S*@", r"\1@", uri)
-
-
 def append(folder: Path, event: Event) -> None:
     append_line(folder / JOURNAL, event)
 
 
 def events_from(folder: Path, offset: int) -> Iterator[tuple[Event, int]]:
+    """Each event after `offset`, with the offset that follows it."""
     return lines_from(folder / JOURNAL, offset)
 
 
 def read_header(folder: Path) -> Event | None:
-    """The first event, which names the journal's store and experiment."""
     header = next((event for event, _ in events_from(folder, 0)), None)
     if header is not None and header.get("format") != FORMAT:
         raise InputError(f"{folder / JOURNAL} is damaged or needs a newer evoshop")
@@ -73,5 +72,10 @@ def require_header(folder: Path) -> Event:
     return header
 
 
+def has_waiting_events(folder: Path) -> bool:
+    return next(events_from(folder, Receipt.load(folder).offset), None) is not None
+
+
 def is_delivered(folder: Path) -> bool:
-    return next(events_from(folder, Receipt.load(folder).offset), None) is None
+    """Whether the store has everything, so that the folder is no longer needed."""
+    return not has_waiting_events(folder) and not Receipt.load(folder).refused_files

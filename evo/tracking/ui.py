@@ -1,13 +1,20 @@
-"""Finds the store that a folder's runs went to, and the command that serves it."""
+"""The links into MLflow's UI, and the command that serves it."""
 
 import os
+import shlex
+import sqlite3
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from evo.errors import InputError
-from evo.tracking import journal
-from evo.tracking.courier import sqlite_file
+from evo.tracking import sqlite_store, views
+from evo.tracking.destination import store_of
+from evo.tracking.journal import Receipt, require_header
+from evo.tracking.uris import default_uri, is_server, sqlite_file, without_password
+
+_QUIET = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
 
 
 class View(NamedTuple):
@@ -17,23 +24,47 @@ class View(NamedTuple):
     environment: dict[str, str]
 
 
+def hint(folder: Path) -> str:
+    """How to see a folder's runs: a link if a server has them, and else the command."""
+    receipt = Receipt.load(folder)
+    if is_server(receipt.uri):
+        return f"{receipt.uri.rstrip('/')}/{_page_of(receipt)}"
+    return f"open it with: evo ui {shlex.quote(str(folder))}"
+
+
 def view_of(folder: Path | None, port: int) -> View:
-    uri, page = journal.default_uri(), ""
+    uri, page = default_uri(), ""
     if folder is not None:
-        header, receipt = journal.require_header(folder), journal.Receipt.load(folder)
-        if (stored := receipt.uri or header["uri"]) != journal.without_password(uri):
-            uri = stored
-        if receipt.experiment_id:
-            page = f"/#/experiments/{receipt.experiment_id}/runs?workflowType=machine_learning"
-    if uri.startswith(("http://", "https://")):
-        return View(journal.without_password(uri).rstrip("/") + page, None, {})
-    database = sqlite_file(uri)
-    if database is not None and not database.is_file():
-        raise InputError(
-            f"there is no store at {database}; run `evo ui` where you ran `evo solve`, "
-            "or give it a run's folder"
-        )
-    command = [sys.executable, "-m", "mlflow", "server", "--backend-store-uri", uri]
+        require_header(folder)
+        uri, page = store_of(folder), _page_of(Receipt.load(folder))
+    if is_server(uri):
+        return View(f"{without_password(uri).rstrip('/')}/{page}", None, {})
+    command = [sys.executable, "-P", "-m", "mlflow", "server", "--backend-store-uri", uri]
     command += ["--host", "127.0.0.1", "--port", str(port), "--workers", "1"]
-    quiet = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
-    return View(f"http://127.0.0.1:{port}{page}", command, quiet | os.environ)
+    if database := sqlite_file(uri):
+        if not sqlite_store.exists(database):
+            raise InputError(
+                f"there is no store at {database}; run `evo ui` where you ran `evo solve`, "
+                "give it a run's folder, or fill a new store with `evo sync`"
+            )
+        sqlite_store.require_sound(database)
+        sqlite_store.follow_moved_artifacts(database)
+        command += ["--artifacts-destination", (database.parent / sqlite_store.ARTIFACTS).as_uri()]
+        page = page or _latest_page(database)
+    return View(f"http://127.0.0.1:{port}/{page}", command, _QUIET | os.environ)
+
+
+def _page_of(receipt: Receipt) -> str:
+    return views.table_page(receipt.experiment_id, receipt.table) if receipt.experiment_id else ""
+
+
+def _latest_page(database: Path) -> str:
+    """The table of all runs in the experiment that evoshop used last."""
+    sql = (
+        "SELECT experiment_id FROM runs JOIN experiment_tags USING (experiment_id) "
+        "WHERE key = ? AND lifecycle_stage = 'active' ORDER BY start_time DESC LIMIT 1"
+    )
+    with suppress(sqlite3.Error):
+        for (found,) in sqlite_store.query(database, sql, views.VIEW_TAG + views.ALL_RUNS.key):
+            return views.table_page(found, views.ALL_RUNS.key)
+    return ""

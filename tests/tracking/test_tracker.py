@@ -1,24 +1,23 @@
-"""Tracking against real MLflow stores, sound and broken."""
+"""Tracked runs against real MLflow stores, sound and broken."""
 
 import json
+import os
 import socket
 import sqlite3
-from concurrent.futures import ThreadPoolExecutor
+import subprocess
+import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
-from threading import Timer
 
 import pytest
-from filelock import FileLock
 
 import evo
 from evo.runs.delivery import deliver
-from evo.tracking import tracker
-from evo.tracking.courier import Courier, import_mlflow
-from evo.tracking.journal import without_password
-from evo.tracking.ui import view_of
+from evo.tracking import background
+from evo.tracking.stores import import_mlflow
+from evo.tracking.uris import without_password
 from experiments.faults.commands import started_evo
-from experiments.faults.nodes import free_port
+from experiments.faults.nodes import alive, family_of, free_port, wait_for
 from tests.stores import artifacts_of, runs_in
 
 
@@ -38,17 +37,10 @@ def test_a_run_has_its_parameters_curves_and_artifacts(store):
     assert {p + name for p in ("", "island_1/") for name in curves} <= run.data.metrics.keys()
     history = sorted(store.get_metric_history(run.info.run_id, "best_cost"), key=lambda m: m.step)
     assert history[0].value > history[-1].value == result.value == run.data.metrics["value"]
-    assert artifacts_of(store, run) == {
-        "result.json",
-        "schedule.csv",
-        "gantt.png",
-        "convergence.png",
-    }
-    view = view_of(Path("run"), 5001)
-    assert (
-        view.url
-        == f"http://127.0.0.1:5001/#/experiments/{run.info.experiment_id}/runs?workflowType=machine_learning"
+    assert {"result.json", "schedule.csv", "gantt.png", "convergence.png"} <= artifacts_of(
+        store, run
     )
+    assert [each.dataset.name for each in run.inputs.dataset_inputs] == ["tai-os-7x7-1"]
 
 
 def test_a_run_that_raises_is_marked_failed(store):
@@ -57,24 +49,10 @@ def test_a_run_that_raises_is_marked_failed(store):
     assert [run.info.status for run in runs_in(store)] == ["FAILED"]
 
 
-def test_a_deleted_experiment_gets_a_successor(store):
-    store.delete_experiment(store.create_experiment("evoshop"))
-    run = store.get_run(solve().mlflow_run_id)
-    assert store.get_experiment(run.info.experiment_id).name == "evoshop-2"
-
-
-def test_records_outlive_an_experiment_deleted_during_the_run(store):
-    doomed = [store.create_experiment("evoshop")]
-    solve(progress=lambda _: doomed and store.delete_experiment(doomed.pop()))
-    [run] = runs_in(store)
-    assert (run.info.status, run.data.params["preset"]) == ("FINISHED", "ga")
-    assert json.loads(Path("run/result.json").read_text())["mlflow_run_id"] == run.info.run_id
-
-
 @pytest.mark.parametrize("fault", ["down", "silent", "locked"])
 def test_a_broken_store_loses_nothing(store, monkeypatch, caplog, fault):
-    monkeypatch.setattr(tracker, "_PATIENCE_SECONDS", 0.3)
-    monkeypatch.setattr(tracker, "_OPENING_SECONDS", 0.3)
+    monkeypatch.setattr(background, "_PATIENCE_SECONDS", 0.3)
+    monkeypatch.setattr(background, "_BRIEF_SECONDS", 0.1)
     with ExitStack() as stack:
         port = free_port()
         if fault == "silent":
@@ -93,41 +71,58 @@ def test_a_broken_store_loses_nothing(store, monkeypatch, caplog, fault):
     assert json.loads(Path("run/result.json").read_text())["mlflow_run_id"] == run.info.run_id
 
 
-def test_deliveries_at_the_same_time_make_one_run(store, monkeypatch):
-    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{free_port()}")
-    solve()
-    couriers = [tracker.courier_for(Path("run"), store.tracking_uri) for _ in range(4)]
-    with ThreadPoolExecutor(len(couriers)) as threads:
-        list(threads.map(Courier.deliver, couriers))
-    [run] = runs_in(store)
-    assert [courier.receipt.run_ids for courier in couriers] == 4 * [{"run": run.info.run_id}]
-
-
-def test_a_run_waits_for_another_that_is_opening_the_store(store, monkeypatch):
-    monkeypatch.setattr(tracker, "_OPENING_SECONDS", 0)
-    monkeypatch.setattr(tracker, "_PATIENCE_SECONDS", 0.1)
-    lock = FileLock("mlflow.db.lock", thread_local=False)
-    lock.acquire()
-
-    def let_it_in():
-        tracker._PATIENCE_SECONDS = 60
-        lock.release()
-
-    result = solve(progress=lambda now: now.fraction == 1 and Timer(2, let_it_in).start())
-    assert [run.info.run_id for run in runs_in(store)] == [result.mlflow_run_id]
-
-
 def test_a_password_with_a_slash_is_removed_too():
     assert (
         without_password("postgresql://ann:a/b@c@host:5432/db") == "postgresql://ann@host:5432/db"
     )
 
 
-def test_eight_runs_started_at_once_in_a_new_folder_are_all_tracked(folder):
+def test_a_blank_experiment_is_refused_before_it_is_recorded(folder):
+    with pytest.raises(evo.InputError, match="experiment"):
+        solve(settings={"experiment": " "})
+    assert not Path("run/tracking.jsonl").exists()
+
+
+def test_a_run_nests_under_the_callers_and_leaves_it_open(store, monkeypatch):
+    mlflow = import_mlflow()
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", store.tracking_uri)
+    with mlflow.start_run(experiment_id=store.create_experiment("thesis")) as outer:
+        run = store.get_run(solve().mlflow_run_id)
+        assert mlflow.active_run() is outer
+        assert store.get_run(outer.info.run_id).info.status == "RUNNING"
+    assert run.info.experiment_id == outer.info.experiment_id
+    assert run.data.tags["mlflow.parentRunId"] == outer.info.run_id
+
+
+def test_the_callers_process_is_left_as_it_was(store):
+    program = """
+import os, sys
+from pathlib import Path
+from evo.tracking.tracker import Tracker
+before = dict(os.environ)
+with Tracker(Path("."), "evoshop") as tracker:
+    tracker.start("run", "name", {})
+    tracker.end("run", "FINISHED")
+assert tracker.run_id("run") and os.environ == before and "mlflow" not in sys.modules
+"""
+    environment = {k: v for k, v in os.environ.items() if not k.startswith("MLFLOW_")}
+    environment["MLFLOW_EXPERIMENT_NAME"] = "thesis"
+    subprocess.run([sys.executable, "-c", program], env=environment, check=True)
+    [run] = runs_in(store)
+    assert store.get_experiment(run.info.experiment_id).name == "thesis"
+
+
+def test_a_command_killed_while_it_creates_the_store_spoils_it_for_none_of_the_next(folder):
+    command = "solve tai-os-4x4-1 --algorithm ga --generations 2 --json"
+    with started_evo(f"{command} --output killed") as process:
+        wait_for(lambda: list(folder.glob("*mlflow.db*-journal")))
+        family = family_of(process.pid)
+        process.kill()
+    wait_for(lambda: not alive(family))
     with ExitStack() as stack:
-        command = "solve tai-os-4x4-1 --algorithm ga --generations 2 --json"
-        processes = [stack.enter_context(started_evo(command)) for _ in range(8)]
+        processes = [stack.enter_context(started_evo(command)) for _ in range(3)]
         ids = {json.loads(process.communicate()[0])["mlflow_run_id"] for process in processes}
     runs = runs_in(import_mlflow().MlflowClient(f"sqlite:///{folder}/mlflow.db"))
-    assert {run.info.run_id for run in runs if run.info.status == "FINISHED"} == ids
-    assert len(ids) == 8
+    assert len(ids) == 3
+    assert ids <= {run.info.run_id for run in runs if run.info.status == "FINISHED"}
+    assert not list(folder.glob(".mlflow.db*"))

@@ -1,0 +1,79 @@
+"""What MLflow's UI shows: saved tables of runs, the links to them, and a run's description."""
+
+import json
+import re
+import time
+from typing import NamedTuple
+
+from evo.tracking.records import KEY_TAG, LONGEST_VALUE, legal_key
+
+# The UI keeps each saved view in a tag of the experiment, whose name starts with this.
+VIEW_TAG = "mlflow.sharedViewState."
+_NAME_COLUMN = "tags.`mlflow.runName`"
+# The columns after the run's name, with their widths in pixels.
+_COLUMNS = {
+    "tags.`algorithm`": 150,
+    "params.`instance`": 190,
+    "params.`seed`": 110,
+    "metrics.`value`": 130,
+    "metrics.`gap`": 110,
+    "metrics.`evaluations`": 130,
+    "params.`objective`": 170,
+    "attributes.`Dataset`": 230,
+}
+_NAME_WIDTH, _METRIC_WIDTH = 340, 130
+
+
+class Table(NamedTuple):
+    """A saved view of the runs that `search` finds. With a search, the UI folds no run away."""
+
+    key: str
+    name: str
+    search: str
+    sort_by: str = "value"
+    highest_first: bool = False
+
+    def as_tag(self) -> tuple[str, str]:
+        order = f"metrics.`{legal_key(self.sort_by)}`"
+        widths = list(_COLUMNS.items())
+        if order not in _COLUMNS:
+            widths.insert(list(_COLUMNS).index("metrics.`value`"), (order, _METRIC_WIDTH))
+        state = {
+            "searchFilter": self.search,
+            "orderByKey": order,
+            "orderByAsc": not self.highest_first,
+            "selectedColumns": list(dict(widths)),
+            "columnOrder": [_NAME_COLUMN, *dict(widths)],
+            "columnWidths": {_NAME_COLUMN: _NAME_WIDTH, **dict(widths)},
+        }
+        now = int(1000 * time.time())
+        view = {"name": self.name, "createdAt": now, "updatedAt": now, "state": json.dumps(state)}
+        return VIEW_TAG + self.key, json.dumps(view)
+
+
+ALL_RUNS = Table("evo-runs", "All runs, best first", "params.instance != ''")
+
+
+def journal_table(journal_id: str, name: str, sort_by: str, highest_first: bool) -> Table:
+    search = f"tags.`{KEY_TAG}` LIKE '{journal_id}/%'"
+    return Table(f"evo-{journal_id}", name, search, sort_by, highest_first)
+
+
+def table_page(experiment_id: str, table: str) -> str:
+    """The part of a link that follows the server's address."""
+    page = f"#/experiments/{experiment_id}/runs?workflowType=machine_learning"
+    return f"{page}&viewStateShareKey={table}" if table else page
+
+
+def run_page(experiment_id: str, run_id: str) -> str:
+    return f"#/experiments/{experiment_id}/runs/{run_id}"
+
+
+def description(text: str, links: dict[str, str]) -> str:
+    """Markdown in which `text` stays text, after a line of links."""
+    heading = " · ".join(f"[{_escaped(title)}]({page})" for title, page in links.items())
+    return "\n\n".join([heading, *map(_escaped, text.splitlines())])[:LONGEST_VALUE]
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>&#|~!]", lambda symbol: f"&#{ord(symbol[0])};", text)
