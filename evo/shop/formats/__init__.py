@@ -1,1 +1,5 @@
-"""Readers and writers of instances, schedules and settings."""
+"""Reads and writes shops and schedules.
+
+`reading.py` tells a file's format. Each reader makes a `Draft`, a shop in the user's own units and
+dates, with an `Account` of how the file was understood; `building.py` turns it into an `Instance`.
+"""

@@ -1,15 +1,23 @@
-"""A shop as a file gives it, in the user's units. Every reader makes one."""
+"""A shop as a file gives it, in the user's units and dates. Every reader makes one.
 
-from collections.abc import Iterator, Sequence
+The fields mean what their namesakes in `evo.shop.model.instance` do.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from evo.errors import unknown
-from evo.shop.formats.numbers import Number, scale_for, to_ticks
-from evo.shop.model.instance import SHOP_KINDS, Instance, Job, Machine, Operation, ShopKind
+from evo.shop.formats.account import Account
+from evo.shop.formats.dates import WrittenDate
+from evo.shop.formats.numbers import Number
+from evo.shop.model.instance import ShopKind
+from evo.shop.model.real_time import Shift, Unit
+
+# A point in time: so many units after the start, or a date.
+Instant = Number | WrittenDate
 
 
-class OperationDraft(NamedTuple):
+class OptionDraft(NamedTuple):
     machine: int
     duration: Number
     setup: Number = 0
@@ -17,13 +25,37 @@ class OperationDraft(NamedTuple):
 
 
 @dataclass(slots=True)
+class OperationDraft:
+    options: list[OptionDraft]
+    pausable: bool = False
+    family: str | None = None
+    # The machine and the start that an earlier plan gave it.
+    planned: tuple[int, Instant] | None = None
+
+
+@dataclass(slots=True)
 class JobDraft:
     name: str
-    operations: list[OperationDraft] = field(default_factory=list)
+    plans: list[list[OperationDraft]]
     weight: Number = 1
-    release: Number = 0
-    due: Number | None = None
+    release: Instant = 0
+    due: Instant | None = None
+    deadline: Instant | None = None
     transport: Sequence[Sequence[Number]] | None = None
+    family: str | None = None
+    after: Sequence[str] = ()
+    location: int | None = None
+    located_since: Instant = 0
+
+    def operations(self) -> Iterator[OperationDraft]:
+        """Those of all plans."""
+        return (operation for plan in self.plans for operation in plan)
+
+
+class ChangeoverDraft(NamedTuple):
+    from_family: str | None
+    to_family: str
+    duration: Number
 
 
 @dataclass(slots=True)
@@ -31,7 +63,11 @@ class MachineDraft:
     name: str
     available: Number | None = None
     unavailable: Number = 0
-    breaks: list[tuple[Number, Number]] = field(default_factory=list)
+    breaks: list[tuple[Instant, Instant]] = field(default_factory=list)
+    changeovers: list[ChangeoverDraft] = field(default_factory=list)
+    shifts: list[Shift] = field(default_factory=list)
+    ready: Instant = 0
+    family: str | None = None
 
 
 @dataclass(slots=True)
@@ -41,68 +77,31 @@ class Draft:
     shop: ShopKind
     jobs: list[JobDraft]
     machines: list[MachineDraft]
+    account: Account = field(default_factory=Account)
     name: str | None = None
+    # What a file of several instances calls this one.
+    title: str | None = None
     time_scale: int = 1
     weight_scale: int = 1
-
-    def build(self, default_name: str, shop: ShopKind | None = None) -> Instance:
-        """Scale every number to a whole one, and check the shop."""
-        shop = shop or self.shop
-        time_scale = scale_for(times_in(self))
-        weight_scale = scale_for(job.weight for job in self.jobs)
-        return Instance(
-            default_name if self.name is None else self.name,
-            shop,
-            tuple(_job(job, shop, time_scale, weight_scale) for job in self.jobs),
-            tuple(_machine(machine, time_scale) for machine in self.machines),
-            self.time_scale * time_scale,
-            self.weight_scale * weight_scale,
-        )
+    start: WrittenDate | None = None
+    unit: Unit | None = None
+    # The unit that headings such as `time (min)` name. It is kept only by a shop with a start.
+    unit_in_headings: Unit | None = None
+    under_way: bool = False
 
 
-def times_in(shop: Draft | Instance) -> Iterator[Number]:
-    for machine in shop.machines:
-        yield from (machine.available or 0, machine.unavailable)
-        for period in machine.breaks:
-            yield from period
-    for job in shop.jobs:
-        yield from (job.release, job.due or 0)
-        for operation in job.operations:
-            yield from (operation.duration, operation.setup, operation.removal)
-        for row in job.transport or ():
-            yield from row
+def fixed_route(visits: Iterable[tuple[int, Number]]) -> list[OperationDraft]:
+    """An operation without alternatives for each pair of a machine and a duration."""
+    return [OperationDraft([OptionDraft(machine, duration)]) for machine, duration in visits]
 
 
-def shop_kind(name: str) -> ShopKind:
-    for kind in SHOP_KINDS:
-        if name == kind:
-            return kind
-    raise unknown("shop", name, SHOP_KINDS)
-
-
-def _job(job: JobDraft, shop: ShopKind, scale: int, weight_scale: int) -> Job:
-    operations = tuple(
-        Operation(machine, *[to_ticks(time, scale) for time in times])
-        for machine, *times in job.operations
-        if shop != "open" or any(times)
-    )
-    transport = None
-    if job.transport is not None:
-        transport = tuple(tuple(to_ticks(time, scale) for time in row) for row in job.transport)
-    return Job(
-        job.name,
-        operations,
-        to_ticks(job.weight, weight_scale),
-        to_ticks(job.release, scale),
-        None if job.due is None else to_ticks(job.due, scale),
-        transport,
-    )
-
-
-def _machine(machine: MachineDraft, scale: int) -> Machine:
-    return Machine(
-        machine.name,
-        None if machine.available is None else to_ticks(machine.available, scale),
-        to_ticks(machine.unavailable, scale),
-        tuple((to_ticks(start, scale), to_ticks(end, scale)) for start, end in machine.breaks),
+def numbered_draft(
+    shop: ShopKind, routes: Iterable[list[OperationDraft]], machines: int, layout: str
+) -> Draft:
+    """A shop from a file without names: its jobs are J1, J2, ... and its machines M1, M2, ..."""
+    return Draft(
+        shop,
+        [JobDraft(f"J{number}", [route]) for number, route in enumerate(routes, 1)],
+        [MachineDraft(f"M{number}") for number in range(1, machines + 1)],
+        Account(layout),
     )

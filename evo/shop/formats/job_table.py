@@ -6,7 +6,8 @@ from difflib import get_close_matches
 from evo import limits
 from evo.files.text import naming, quoted
 from evo.shop.formats import headers
-from evo.shop.formats.draft import Draft, JobDraft, MachineDraft, OperationDraft, shop_kind
+from evo.shop.formats.choices import shop_kind
+from evo.shop.formats.draft import Draft, JobDraft, MachineDraft, OperationDraft, OptionDraft
 from evo.shop.formats.numbers import Number
 from evo.shop.formats.sheets import Row
 from evo.shop.formats.table import Table
@@ -24,7 +25,7 @@ def read_jobs(table: Table, shop: ShopKind | None) -> Draft:
     is_long = "machine" in table.columns or "duration" in table.columns
     jobs, machines = _read_long(table, shop) if is_long else _read_wide(table)
     name = table.text(row, "instance") if (row := _stated_once(table, "instance")) else None
-    return Draft(shop, jobs, [MachineDraft(machine) for machine in machines], name)
+    return Draft(shop, jobs, [MachineDraft(machine) for machine in machines], name=name)
 
 
 class _Names:
@@ -70,9 +71,9 @@ def _stated_shop(table: Table) -> ShopKind:
     return "job" if "step" in table.columns else "open"
 
 
-def _job(table: Table, rows: Sequence[Row], operations: list[OperationDraft]) -> JobDraft:
+def _job(table: Table, rows: Sequence[Row], operations: list[OptionDraft]) -> JobDraft:
     """A job's own values may stand in any of its rows, or in all."""
-    job = JobDraft(table.text(rows[0], "job"), operations)
+    job = JobDraft(table.text(rows[0], "job"), [[OperationDraft([o]) for o in operations]])
     for key in _JOB_FIELDS:
         given = [(row, value) for row in rows if (value := table.number(row, key)) is not None]
         for row, value in given:
@@ -96,7 +97,7 @@ def _read_wide(table: Table) -> tuple[list[JobDraft], list[str]]:
             message = f"the job is repeated from row {table.rows[number].number}; keep one row"
             raise table.fault(row, "job", message)
         times = enumerate(table.number(row, column) for column in table.others)
-        operations = [OperationDraft(k, time) for k, time in times if time is not None]
+        operations = [OptionDraft(k, time) for k, time in times if time is not None]
         if not operations:
             message = "the row has no times; remove it, or write 0 for a job without work"
             raise table.fault(row, "job", message)
@@ -140,7 +141,7 @@ def _resembled_field(word: str) -> str | None:
 def _refuse_unnamed_totals(table: Table, jobs: list[JobDraft]) -> None:
     """Totals under a name in any language give themselves away by adding up."""
     machines = range(len(table.others))
-    by_machine = ({o.machine: o.duration for o in job.operations} for job in jobs)
+    by_machine = ({o.machine: o.duration for s in job.plans[0] for o in s.options} for job in jobs)
     times = [[given.get(k, 0) for k in machines] for given in by_machine]
     if _last_is_sum(jobs[-1].name, times):
         message = "the row holds the totals of those above; remove it, or move it up if it is a job"
@@ -166,7 +167,7 @@ def _read_long(table: Table, shop: ShopKind) -> tuple[list[JobDraft], list[str]]
     if len(table.rows) > limits.OPERATIONS:
         worked = sum(table.text(row, "duration") not in ("", "0") for row in table.rows)
         limits.require_at_most(worked, limits.OPERATIONS, "operations", "split the shop")
-    by_job: dict[int, list[tuple[Row, OperationDraft | None]]] = {}
+    by_job: dict[int, list[tuple[Row, OptionDraft | None]]] = {}
     for row in table.rows:
         visits = by_job.setdefault(names.number(row), [])
         visits.append((row, _operation(table, row, machines, shop)))
@@ -179,19 +180,19 @@ def _read_long(table: Table, shop: ShopKind) -> tuple[list[JobDraft], list[str]]
     return jobs, list(machines.numbers)
 
 
-def _operation(table: Table, row: Row, machines: _Names, shop: ShopKind) -> OperationDraft | None:
+def _operation(table: Table, row: Row, machines: _Names, shop: ShopKind) -> OptionDraft | None:
     duration, setup, removal = (table.number(row, key) for key in ("duration", "setup", "removal"))
     if duration == 0 and not (table.text(row, "machine") or setup or removal):
         return None
     machine = machines.number(row)
     if shop != "open" or setup or removal:
         duration = table.required_number(row, "duration")
-    return OperationDraft(machine, duration or 0, setup or 0, removal or 0)
+    return OptionDraft(machine, duration or 0, setup or 0, removal or 0)
 
 
 def _route(
-    table: Table, visits: list[tuple[Row, OperationDraft]], shop: ShopKind
-) -> list[OperationDraft]:
+    table: Table, visits: list[tuple[Row, OptionDraft]], shop: ShopKind
+) -> list[OptionDraft]:
     if shop != "job":
         remedy = "keep one row, or use --shop job if the job comes back to the machine"
         _require_distinct(table, "machine", [(row, o.machine) for row, o in visits], remedy)

@@ -1,70 +1,83 @@
-"""Checks the keys and values of an instance in JSON."""
+"""Reads an instance in our own JSON, formats 1 and 2."""
 
 import re
-from collections.abc import Callable
-from decimal import Decimal
-from typing import TypeVar
 
 from evo import limits
 from evo.errors import InputError, unknown
 from evo.files.documents import parse_json
-from evo.files.text import quoted
-from evo.shop.formats.draft import Draft, JobDraft, MachineDraft, OperationDraft, shop_kind
-from evo.shop.formats.numbers import Number, checked, to_decimal
+from evo.shop.formats.account import Account
+from evo.shop.formats.choices import shop_kind
+from evo.shop.formats.dates import parse_time_of_day, parse_weekdays, unit_named
+from evo.shop.formats.draft import (
+    ChangeoverDraft,
+    Draft,
+    Instant,
+    JobDraft,
+    MachineDraft,
+    OperationDraft,
+    OptionDraft,
+)
+from evo.shop.formats.json_values import (
+    LONGEST_NAME_SHOWN,
+    JsonObject,
+    expected,
+    flag,
+    instant,
+    list_of,
+    name,
+    number,
+    parsed_by,
+    written_date,
+)
+from evo.shop.formats.numbers import to_decimal
+from evo.shop.model.real_time import Shift
 
-FORMAT = 1
+FORMAT = 2
 
+_SHOP_KEYS = (
+    *("format", "name", "shop", "start", "unit", "shifts"),
+    *("time_scale", "weight_scale", "under_way"),
+)
+_MACHINE_KEYS = ("available", "unavailable", "breaks", "changeovers", "shifts", "ready", "family")
+_JOB_KEYS = (
+    *("operations", "plans", "weight", "release", "due", "deadline", "transport"),
+    *("family", "after", "location", "located_since"),
+)
+_OPTION_KEYS = ("machine", "duration", "setup", "removal")
+_OPERATION_KEYS = (*_OPTION_KEYS, "options", "pausable", "family", "planned")
+_SHIFT_KEYS = ("days", "from", "to")
 _DURATION_KEY = re.compile(r'"duration"\s*:')
 
-_Value = TypeVar("_Value")
-_Default = TypeVar("_Default")
+
+def parse_shop_json(text: str) -> object:
+    """The document, with its decimals exact."""
+    if '"options"' not in text and '"changeovers"' not in text:
+        # Counted in the text, since parsing a shop far past the limit takes long.
+        listed = sum(1 for _ in _DURATION_KEY.finditer(text))
+        limits.require_at_most(listed, limits.OPERATIONS, "operations", "split the shop")
+    return parse_json(text, parse_float=to_decimal)
 
 
-def read_json(text: str) -> Draft:
-    # Counted in the text, since parsing a shop far past the limit takes long.
-    listed = sum(1 for _ in _DURATION_KEY.finditer(text))
-    limits.require_at_most(listed, limits.OPERATIONS, "operations", "split the shop")
-    document = parse_json(text, parse_float=to_decimal)
+def read_json(document: object) -> Draft:
     if isinstance(document, dict):
         _check_format(document.get("format", FORMAT))
-    optional = ("format", "name", "shop", "time_scale", "weight_scale")
-    top = _Object(document, "", required=("machines", "jobs"), optional=optional)
-    machines = top.get("machines", _list_of(_machine, limits.MACHINES), [])
-    numbers = {machine.name: number for number, machine in enumerate(machines)}
-    read_jobs = _list_of(lambda job, place: _job(job, place, numbers), limits.JOBS)
+    top = JsonObject(document, "", ("machines", "jobs"), _SHOP_KEYS)
+    machines = top.need("machines", list_of(_machine, limits.MACHINES))
+    reader = _Reader(machines)
+    for machine, shifts in top.get("shifts", list_of(reader.shifts_of_machine), []):
+        machines[machine].shifts += shifts
     return Draft(
-        shop_kind(top.get("shop", _text, "open")),
-        top.get("jobs", read_jobs, []),
+        shop_kind(top.get("shop", name, "open")),
+        top.need("jobs", list_of(reader.job, limits.JOBS)),
         machines,
-        top.get("name", _text, None),
-        top.get("time_scale", _scale, 1),
-        top.get("weight_scale", _scale, 1),
+        Account("evoshop's JSON"),
+        name=top.get("name", name, None),
+        time_scale=top.get("time_scale", _scale, 1),
+        weight_scale=top.get("weight_scale", _scale, 1),
+        start=top.get("start", written_date, None),
+        unit=top.get("unit", parsed_by(unit_named), None),
+        under_way=top.get("under_way", flag, False),
     )
-
-
-class _Object:
-    """An object with known keys. A null is the same as a key left out."""
-
-    def __init__(
-        self, value: object, place: str, required: tuple[str, ...], optional: tuple[str, ...]
-    ) -> None:
-        where = place or "top level"
-        if not isinstance(value, dict):
-            raise _expected(f"an object with the key {required[0]!r}", value, where)
-        for key in value:
-            if key not in required and key not in optional:
-                raise InputError(f"{where}: {unknown('key', key[:80], required + optional)}")
-        for key in required:
-            if value.get(key) is None:
-                raise InputError(f"{where}: {key!r} is missing; add it")
-        self._members = value
-        self._prefix = f"{place}." if place else ""
-
-    def get(
-        self, key: str, read: Callable[[object, str], _Value], default: _Default
-    ) -> _Value | _Default:
-        value = self._members.get(key)
-        return default if value is None else read(value, self._prefix + key)
 
 
 def _check_format(version: object) -> None:
@@ -73,90 +86,124 @@ def _check_format(version: object) -> None:
             f"format {version} is newer than format {FORMAT}, which this version reads; "
             "upgrade evoshop"
         )
-    if isinstance(version, bool) or version != FORMAT:
-        raise _expected(f"the number {FORMAT}", version, "format")
+    if isinstance(version, bool) or version not in range(1, FORMAT + 1):
+        raise expected(f"a number from 1 to {FORMAT}", version, "format")
 
 
 def _machine(value: object, place: str) -> MachineDraft:
-    machine = _Object(value, place, ("name",), optional=("available", "unavailable", "breaks"))
+    machine = JsonObject(value, place, ("name",), _MACHINE_KEYS)
+    shifts = machine.get(
+        "shifts", list_of(lambda v, at: _shifts(JsonObject(v, at, _SHIFT_KEYS, ()))), []
+    )
     return MachineDraft(
-        machine.get("name", _text, ""),
-        machine.get("available", _number, None),
-        machine.get("unavailable", _number, 0),
-        machine.get("breaks", _list_of(_period), []),
+        machine.need("name", name),
+        available=machine.get("available", number, None),
+        unavailable=machine.get("unavailable", number, 0),
+        breaks=machine.get("breaks", list_of(_period), []),
+        changeovers=machine.get("changeovers", list_of(_changeover, limits.CHANGEOVERS), []),
+        shifts=[shift for same_hours in shifts for shift in same_hours],
+        ready=machine.get("ready", instant, 0),
+        family=machine.get("family", name, None),
     )
 
 
-def _job(value: object, place: str, machines: dict[str, int]) -> JobDraft:
-    optional = ("weight", "release", "due", "transport")
-    job = _Object(value, place, ("name", "operations"), optional)
-    read_operations = _list_of(lambda item, at: _operation(item, at, machines), limits.OPERATIONS)
-    return JobDraft(
-        job.get("name", _text, ""),
-        job.get("operations", read_operations, []),
-        job.get("weight", _number, 1),
-        job.get("release", _number, 0),
-        job.get("due", _number, None),
-        job.get("transport", _list_of(_list_of(_number)), None),
-    )
-
-
-def _operation(value: object, place: str, machines: dict[str, int]) -> OperationDraft:
-    operation = _Object(value, place, ("machine", "duration"), optional=("setup", "removal"))
-    machine = operation.get("machine", _text, "")
-    if machine not in machines:
-        raise InputError(f"{place}: {unknown('machine', machine[:80], machines)}")
-    times = [operation.get(key, _number, 0) for key in ("duration", "setup", "removal")]
-    return OperationDraft(machines[machine], *times)
-
-
-def _list_of(
-    read: Callable[[object, str], _Value], most: int = limits.FILE_VALUES
-) -> Callable[[object, str], list[_Value]]:
-    def read_list(value: object, place: str) -> list[_Value]:
-        if not isinstance(value, list):
-            raise _expected("a list in square brackets", value, place)
-        limits.require_at_most(len(value), most, f"items in {place}", "split the shop")
-        return [read(item, f"{place}[{position}]") for position, item in enumerate(value)]
-
-    return read_list
-
-
-def _period(value: object, place: str) -> tuple[Number, Number]:
+def _period(value: object, place: str) -> tuple[Instant, Instant]:
     if not isinstance(value, list) or len(value) != 2:
-        raise _expected("a pair [start, end]", value, place)
-    return _number(value[0], place), _number(value[1], place)
+        raise expected("a pair [start, end]", value, place)
+    return instant(value[0], place), instant(value[1], place)
 
 
-def _number(value: object, place: str) -> Number:
-    if isinstance(value, bool) or not isinstance(value, int | Decimal):
-        raise _expected("a number without quotes", value, place)
-    try:
-        return checked(value)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+def _changeover(value: object, place: str) -> ChangeoverDraft:
+    changeover = JsonObject(value, place, ("to", "duration"), ("from",))
+    return ChangeoverDraft(
+        changeover.get("from", name, None),
+        changeover.need("to", name),
+        changeover.need("duration", number),
+    )
+
+
+def _shifts(hours: JsonObject) -> list[Shift]:
+    opens, closes = (hours.need(key, parsed_by(parse_time_of_day)) for key in ("from", "to"))
+    return [Shift(day, opens, closes) for day in hours.need("days", _weekdays)]
+
+
+def _weekdays(value: object, place: str) -> list[int]:
+    text = " ".join(list_of(name)(value, place)) if isinstance(value, list) else value
+    return parsed_by(parse_weekdays)(text, place)
 
 
 def _scale(value: object, place: str) -> int:
-    scale = _number(value, place)
+    scale = number(value, place)
     if not isinstance(scale, int) or not scale:
-        raise _expected("a whole number above 0", value, place)
+        raise expected("a whole number above 0", value, place)
     return scale
 
 
-def _text(value: object, place: str) -> str:
-    if not isinstance(value, str):
-        raise _expected("a name in quotes", value, place)
-    return value
+class _Reader:
+    """Reads what names machines."""
 
+    def __init__(self, machines: list[MachineDraft]) -> None:
+        self._numbers = {machine.name: index for index, machine in enumerate(machines)}
 
-def _expected(wanted: str, value: object, place: str) -> InputError:
-    if isinstance(value, list):
-        found = f"a list of {len(value)}"
-    elif isinstance(value, dict):
-        found = "an object"
-    elif isinstance(value, str):
-        found = f"the text {quoted(value)}"
-    else:
-        found = "null" if value is None else str(value).lower()
-    return InputError(f"{place}: found {found}; write {wanted}")
+    def shifts_of_machine(self, value: object, place: str) -> tuple[int, list[Shift]]:
+        hours = JsonObject(value, place, ("machine", *_SHIFT_KEYS), ())
+        return hours.need("machine", self._machine), _shifts(hours)
+
+    def job(self, value: object, place: str) -> JobDraft:
+        job = JsonObject(value, place, ("name",), _JOB_KEYS)
+        read_plan = list_of(self._operation, limits.OPERATIONS)
+        if "plans" not in job:
+            plans = [job.need("operations", read_plan)]
+        elif "operations" in job:
+            raise InputError(f"{place}: 'plans' stands in place of 'operations'; keep one of them")
+        elif not (plans := job.need("plans", list_of(read_plan, limits.OPERATIONS))):
+            raise InputError(f"{place}: the job has no plans; give it at least one")
+        return JobDraft(
+            job.need("name", name),
+            plans,
+            weight=job.get("weight", number, 1),
+            release=job.get("release", instant, 0),
+            due=job.get("due", instant, None),
+            deadline=job.get("deadline", instant, None),
+            transport=job.get("transport", list_of(list_of(number)), None),
+            family=job.get("family", name, None),
+            after=job.get("after", list_of(name, limits.PRECEDENCES), ()),
+            location=job.get("location", self._machine, None),
+            located_since=job.get("located_since", instant, 0),
+        )
+
+    def _operation(self, value: object, place: str) -> OperationDraft:
+        operation = JsonObject(value, place, (), _OPERATION_KEYS)
+        if "options" not in operation:
+            options = [self._times(operation)]
+        elif beside := [key for key in _OPTION_KEYS if key in operation]:
+            raise InputError(f"{place}: {beside[0]!r} stands beside 'options'; move it into each")
+        elif not (options := operation.need("options", list_of(self._option, limits.OPTIONS))):
+            raise InputError(f"{place}: the operation has no options; give it at least one machine")
+        return OperationDraft(
+            options,
+            pausable=operation.get("pausable", flag, False),
+            family=operation.get("family", name, None),
+            planned=operation.get("planned", self._planned, None),
+        )
+
+    def _option(self, value: object, place: str) -> OptionDraft:
+        return self._times(JsonObject(value, place, (), _OPTION_KEYS))
+
+    def _times(self, option: JsonObject) -> OptionDraft:
+        return OptionDraft(
+            option.need("machine", self._machine),
+            option.need("duration", number),
+            option.get("setup", number, 0),
+            option.get("removal", number, 0),
+        )
+
+    def _planned(self, value: object, place: str) -> tuple[int, Instant]:
+        planned = JsonObject(value, place, ("machine", "start"), ())
+        return planned.need("machine", self._machine), planned.need("start", instant)
+
+    def _machine(self, value: object, place: str) -> int:
+        if (machine := name(value, place)) not in self._numbers:
+            problem = unknown("machine", machine[:LONGEST_NAME_SHOWN], self._numbers)
+            raise InputError(f"{place}: {problem}")
+        return self._numbers[machine]

@@ -1,8 +1,10 @@
 """Exact numbers, from the ways in which people write them."""
 
+import math
 import re
 from collections.abc import Iterable
 from decimal import Context, Decimal, InvalidOperation
+from fractions import Fraction
 
 from evo import limits
 from evo.errors import InputError
@@ -19,7 +21,17 @@ _GROUPED = re.compile(
     re.ASCII,
 )
 _DECIMAL_OR_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}", re.ASCII)
+# A float is off by a part in 10^16, and a sum of thousands of them by less than this.
+_FLOAT_NOISE = Decimal("1e-12")
 _CLOCK_OR_DATE = re.compile(r"\d+:\d\d|\d+[-/.]\d+[-/.]\d+")
+
+
+def looks_like_number(text: str) -> bool:
+    """Whether a text is written as a number, be it fit for a time or not."""
+    if text.isdigit():
+        return text.isascii()
+    short = len(text) <= limits.NUMBER_CHARACTERS
+    return short and bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
 def decimal_mark(texts: Iterable[str]) -> str:
@@ -69,16 +81,20 @@ def to_decimal(text: str) -> Decimal:
 
 
 def checked(number: Number) -> Number:
-    """`number` in its simplest form, if it is fit to be a time or a weight."""
+    """`number` in its simplest form, if it is fit to be a time or a weight.
+
+    The noise of binary arithmetic, as in 12.299999999999999, is rounded away.
+    """
     if number < 0:
         raise InputError(f"{number} is negative; use 0 or more")
     if number > limits.TIME:
         raise InputError(f"{number} exceeds the limit of {limits.TIME:,}; use a larger unit")
     if isinstance(number, int) or number == int(number):
         return int(number)
-    if round(number, limits.DECIMAL_PLACES) != number:
+    rounded = round(number, limits.DECIMAL_PLACES)
+    if abs(_EXACT.subtract(rounded, number)) > _EXACT.multiply(number, _FLOAT_NOISE) or not rounded:
         raise InputError(f"{number} has over {limits.DECIMAL_PLACES} decimal places; round it")
-    return number.normalize(_EXACT)
+    return int(rounded) if rounded == int(rounded) else rounded.normalize(_EXACT)
 
 
 def scale_for(numbers: Iterable[Number]) -> int:
@@ -86,6 +102,13 @@ def scale_for(numbers: Iterable[Number]) -> int:
     decimals = {number for number in numbers if not isinstance(number, int)}
     places = max((-int(number.as_tuple().exponent) for number in decimals), default=0)
     return int(10**places)
+
+
+def scale_for_fractions(fractions: Iterable[Fraction]) -> int:
+    """A scale that makes all of them whole: a power of ten if one will do, and else the least."""
+    least = math.lcm(*{fraction.denominator for fraction in fractions})
+    powers = (int(10**places) for places in range(limits.DECIMAL_PLACES + 1))
+    return next((power for power in powers if power % least == 0), least)
 
 
 def to_ticks(number: Number, scale: int) -> int:

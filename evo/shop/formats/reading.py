@@ -1,62 +1,143 @@
 """Reads instances from a file, telling its format from its content."""
 
-import logging
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple, Unpack
 
-from evo.errors import InputError
+from evo.errors import InputError, unknown
 from evo.files.documents import require_few_json_values
 from evo.files.text import decode, name_of, naming, read_bytes
+from evo.shop.formats.account import Account, report
+from evo.shop.formats.building import build
+from evo.shop.formats.choices import Choices, ReadingArguments
 from evo.shop.formats.delimited import find_delimiter
-from evo.shop.formats.draft import Draft, shop_kind
-from evo.shop.formats.json_reading import read_json
-from evo.shop.formats.layouts import read_layouts
+from evo.shop.formats.draft import Draft
+from evo.shop.formats.job_shop_lib import read_job_shop_lib
+from evo.shop.formats.json_reading import parse_shop_json, read_json
+from evo.shop.formats.layouts.reading import read_layouts
+from evo.shop.formats.lisa import read_lisa
+from evo.shop.formats.other_kinds import refuse_other_kind
 from evo.shop.formats.spreadsheets import draft_from_text, draft_from_workbook
 from evo.shop.formats.table import missing_header
 from evo.shop.formats.workbooks import is_workbook
-from evo.shop.model.instance import Instance, ShopKind
+from evo.shop.model.instance import Instance
 
-log = logging.getLogger(__name__)
-
+# The first line of a benchmark layout, which a spreadsheet may have padded with empty cells.
 _BENCHMARK_SIZE = re.compile(r"\s*\d+[ \t]+\d+\s*\n")
+_DELIMITED_SIZE = re.compile(r"\s*\d+([,;])\d+\1*\n(?=[^\n]*\1[^\n]*\1\d)")
+_XML = re.compile(r"\s*<(?:\?xml|!--|!DOCTYPE (?!html)|instance|solution|problem)")
 
 
-def read_file(path: Path, *, shop: str | None = None, index: int | None = None) -> Instance:
-    """The file's first instance, or number `index` from 1. `shop` overrides the kind of shop."""
+class Reading(NamedTuple):
+    instance: Instance
+    account: Account
+    # What each instance in the file is called there, if anything.
+    titles: Sequence[str | None] = (None,)
+
+
+def read_file(path: Path, **arguments: Unpack[ReadingArguments]) -> Instance:
+    """The file's first instance, or the one picked. The arguments are those of `evo.read`."""
     with naming(path):
-        kind = None if shop is None else shop_kind(shop)
-        drafts = _read_drafts(path, kind)
-        if index is not None and not 1 <= index <= len(drafts):
-            choice = f"from 1 to {len(drafts)}" if len(drafts) > 1 else "of 1, or none"
-            raise InputError(f"there is no instance {index}; use an index {choice}")
-        if index is None and len(drafts) > 1:
-            log.info(f"{path} holds {len(drafts)} instances; this is the first, see --index")
-        return _build(drafts, index or 1, path, kind)
+        choices = Choices.checked(arguments)
+    reading = examine_file(path, choices)
+    report(path, reading.account)
+    return reading.instance
 
 
-def read_all(path: Path, *, shop: str | None = None) -> list[Instance]:
+def read_all(path: Path, **arguments: Unpack[ReadingArguments]) -> list[Instance]:
     with naming(path):
-        kind = None if shop is None else shop_kind(shop)
-        drafts = _read_drafts(path, kind)
-        return [_build(drafts, index, path, kind) for index in range(1, len(drafts) + 1)]
+        choices = Choices.checked(arguments)
+        drafts = _read_drafts(path, choices)
+        instances = [_build(drafts, place, path, choices) for place in range(len(drafts))]
+    report(path, *(draft.account for draft in drafts))
+    return instances
 
 
-def _build(drafts: list[Draft], index: int, path: Path, shop: ShopKind | None) -> Instance:
-    name = f"{name_of(path)}-{index}" if len(drafts) > 1 else name_of(path)
-    return drafts[index - 1].build(name, shop)
+def examine_file(path: Path, choices: Choices) -> Reading:
+    """Like `read_file`, but it returns what there is to say and logs none of it."""
+    with naming(path):
+        drafts = _read_drafts(path, choices)
+        titles = [draft.title for draft in drafts]
+        place = _pick(titles, choices)
+        account = drafts[place].account
+        if len(drafts) > 1 and choices.index is None and choices.name is None:
+            flags = "--index or --name" if any(titles) else "--index"
+            account.hints.append(
+                f"it holds {len(drafts)} instances; this is the first, see {flags}"
+            )
+        return Reading(_build(drafts, place, path, choices), account, titles)
 
 
-def _read_drafts(path: Path, shop: ShopKind | None) -> list[Draft]:
+def _pick(titles: Sequence[str | None], choices: Choices) -> int:
+    if choices.name is not None:
+        places = {title.casefold(): place for place, title in enumerate(titles) if title}
+        if not places:
+            raise InputError("the file gives no instance a name; pick one with --index")
+        if (place := places.get(str(choices.name).casefold())) is None:
+            raise unknown("instance", choices.name, filter(None, titles))
+        return place
+    if choices.index is not None and not 1 <= choices.index <= len(titles):
+        choice = f"from 1 to {len(titles)}" if len(titles) > 1 else "of 1, or none"
+        raise InputError(f"there is no instance {choices.index}; use an index {choice}")
+    return (choices.index or 1) - 1
+
+
+def _build(drafts: list[Draft], place: int, path: Path, choices: Choices) -> Instance:
+    draft = drafts[place]
+    name = f"{name_of(path)}-{place + 1}" if len(drafts) > 1 else name_of(path)
+    return build(draft, draft.title if draft.title and choices.name else name, choices)
+
+
+def _read_drafts(path: Path, choices: Choices) -> list[Draft]:
     data = read_bytes(path)
     if is_workbook(data):
-        return [draft_from_workbook(data, path, shop)]
+        return [draft_from_workbook(data, path, choices)]
     text = decode(data, names_matter=False)
     suffix = path.suffix.lower()
     if suffix == ".json" or text.lstrip().startswith("{"):
         require_few_json_values(text)
-        return [read_json(decode(data))]
-    if delimiter := find_delimiter(text, "job"):
-        return [draft_from_text(decode(data), delimiter, path, shop)]
-    if suffix in (".csv", ".tsv") and not _BENCHMARK_SIZE.match(text):
+        return _without_table(_read_json(decode(data)), choices, may_transpose=False)
+    if _XML.match(text):
+        return _without_table([read_lisa(text)], choices, may_transpose=False)
+    try:
+        return _read_text(data, text, path, choices)
+    except InputError:
+        refuse_other_kind(text, suffix)
+        raise
+
+
+def _read_json(text: str) -> list[Draft]:
+    document = parse_shop_json(text)
+    return read_job_shop_lib(document) or [read_json(document)]
+
+
+def _read_text(data: bytes, text: str, path: Path, choices: Choices) -> list[Draft]:
+    is_named_as_table = path.suffix.lower() in (".csv", ".tsv")
+    if size := _DELIMITED_SIZE.match(text):
+        text = text.replace(size[1], " ")
+    elif delimiter := find_delimiter(text, "job"):
+        try:
+            return [draft_from_text(decode(data), delimiter, path, choices)]
+        except InputError:
+            # A title such as "jobs, machines" looks like a table's header.
+            if not is_named_as_table:
+                with suppress(InputError):
+                    return _without_table(read_layouts(text, choices), choices)
+            raise
+    elif is_named_as_table and not _BENCHMARK_SIZE.match(text):
         raise missing_header("top rows", "job")
-    return read_layouts(text)
+    return _without_table(read_layouts(text, choices), choices)
+
+
+def _without_table(
+    drafts: list[Draft], choices: Choices, may_transpose: bool = True
+) -> list[Draft]:
+    """The drafts, unless the user's choices are for a table, and would be lost on them."""
+    layout = drafts[0].account.layout
+    if choices.columns:
+        raise InputError(f"this is {layout}, which has no headings; leave out --column")
+    if choices.transpose and not may_transpose:
+        raise InputError(f"this is {layout}, which has no rows to turn; leave out --transpose")
+    return drafts

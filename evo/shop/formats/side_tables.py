@@ -44,7 +44,8 @@ def add_machines(draft: Draft, table: Table) -> None:
         moved = [places[key] for key in known]
         draft.machines = [known.get(key) or MachineDraft(name) for key, name in listed.items()]
         for job in draft.jobs:
-            job.operations = [o._replace(machine=moved[o.machine]) for o in job.operations]
+            for each in job.operations():
+                each.options = [o._replace(machine=moved[o.machine]) for o in each.options]
     add_breaks(draft, table)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from evo import limits
 from evo.errors import InputError
 from evo.files.text import decode, naming, read_bytes
+from evo.shop.formats.choices import Choices
 from evo.shop.formats.delimited import find_delimiter, read_delimited
 from evo.shop.formats.draft import Draft
 from evo.shop.formats.headers import find_header, find_open_corner, meaning
@@ -24,19 +25,19 @@ _READERS = {"machines": add_machines, "breaks": add_breaks, "transport": add_tra
 _KEY_COLUMNS = {"machines": "machine", "breaks": "machine", "transport": "from"}
 
 
-def draft_from_text(text: str, delimiter: str, path: Path, shop: ShopKind | None) -> Draft:
+def draft_from_text(text: str, delimiter: str, path: Path, choices: Choices) -> Draft:
     main = read_delimited(text, delimiter, MAIN_TABLE_ROWS)
-    return _assemble(main, _read_side_files(path), shop)
+    return _assemble(main, _read_side_files(path), choices.shop)
 
 
-def draft_from_workbook(data: bytes, path: Path, shop: ShopKind | None) -> Draft:
+def draft_from_workbook(data: bytes, path: Path, choices: Choices) -> Draft:
     sheets = {title: sheet for title, sheet in read_workbook(data).items() if sheet.rows}
     sides = [(kind, sheet) for title, sheet in sheets.items() if (kind := side_table(title))]
     others = [sheet for title, sheet in sheets.items() if not side_table(title)]
     for sheet in others:
         _refuse_mistitled(sheet)
     main = _main_sheet(others)
-    draft = _assemble(main, sides + _read_side_files(path), shop)
+    draft = _assemble(main, sides + _read_side_files(path), choices.shop)
     for sheet in main, *(sheet for _, sheet in sides):
         if sheet.has_hidden_cells:
             remedy = "delete any that are no part of the shop"

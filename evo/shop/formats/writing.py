@@ -7,9 +7,8 @@ from tempfile import TemporaryDirectory
 from evo.errors import InputError
 from evo.files.text import name_of, naming
 from evo.shop.formats.json_instance import to_json
-from evo.shop.formats.layouts import write_layout
+from evo.shop.formats.layouts.writing import write_layout
 from evo.shop.formats.losses import losses
-from evo.shop.formats.numbers import from_ticks
 from evo.shop.formats.reading import read_file
 from evo.shop.formats.sheet_writing import DELIMITERS, delimited_bytes, workbook_bytes
 from evo.shop.formats.side_files import find_side_files, side_file
@@ -51,11 +50,7 @@ def _render(instance: Instance, path: Path) -> dict[Path, bytes]:
     if suffix == ".json":
         return {path: to_json(instance).encode()}
     if suffix == ".txt":
-        jobs = [
-            [(o.machine, from_ticks(o.length, instance.time_scale)) for o in job.operations]
-            for job in instance.jobs
-        ]
-        return {path: write_layout(instance.shop, jobs, len(instance.machines)).encode()}
+        return {path: write_layout(instance).encode()}
     if suffix == ".xlsx":
         return {path: workbook_bytes(to_tables(instance, name_of(path)))}
     if suffix in DELIMITERS:

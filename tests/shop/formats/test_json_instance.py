@@ -38,7 +38,7 @@ def test_the_default_weight_is_one_at_any_scale():
     ("old", "new", "message"),
     [
         ('"weight"', '"wieght"', "jobs[0]: unknown key 'wieght'; did you mean 'weight'?"),
-        ('"format": 1', '"format": 2, "novel": 0', "format 2 is newer"),
+        ('"format": 1', '"format": 3, "novel": 0', "format 3 is newer"),
         ('"format": 1', '"shop": "flwo"', "did you mean 'flow'?"),
         ('"machine": "lathe"', '"machine": "late"', "did you mean 'lathe'?"),
         (', "duration": 0.07', "", "jobs[0].operations[0]: 'duration' is missing"),
