@@ -1,4 +1,4 @@
-"""Distributed evolutionary computation for shop scheduling.
+"""Distributed evolutionary computation, for shop scheduling and for functions of your own.
 
 These names and `evo.testing` are the public API. Each is imported on first use, so that the
 command starts quickly.
@@ -12,8 +12,9 @@ if TYPE_CHECKING:
     from evo.campaigns.publishing import report
     from evo.campaigns.runner import CampaignProgress
     from evo.campaigns.sweep import SweepResult, sweep
-    from evo.core.part import Unsuitable, parameter
+    from evo.core.part import ANY_FEATURE, Unsuitable, parameter
     from evo.core.protocols import (
+        Algorithm,
         Constructor,
         Crossover,
         Encoding,
@@ -24,38 +25,57 @@ if TYPE_CHECKING:
     )
     from evo.core.search import Search
     from evo.errors import EvoError, InputError
-    from evo.runs.run import Interrupted, Progress
-    from evo.runs.solving import resume, solve
+    from evo.functions.result import FunctionResult
+    from evo.functions.spaces import Integers, Permutations, Reals
+    from evo.runs.interrupts import Interrupted
+    from evo.runs.launching import resume
+    from evo.runs.minimizing import minimize
+    from evo.runs.saved import load
+    from evo.runs.solving import solve
+    from evo.runs.watching import Progress
     from evo.shop.instances import read
-    from evo.shop.model.instance import Instance, Job, Machine, Operation
+    from evo.shop.model.instance import Changeover, Instance, Job, Machine, Operation, Option
+    from evo.shop.model.real_time import Shift
     from evo.shop.model.verifier import verify
     from evo.shop.problem import Problem
-    from evo.shop.result import Result
+    from evo.shop.result import Result, gantt
 
 __all__ = [
+    "ANY_FEATURE",
+    "Algorithm",
     "CampaignProgress",
     "CampaignResult",
+    "Changeover",
     "Constructor",
     "Crossover",
     "Encoding",
     "EvoError",
+    "FunctionResult",
     "Improver",
     "InputError",
     "Instance",
+    "Integers",
     "Interrupted",
     "Job",
     "Machine",
     "Mutation",
     "Operation",
+    "Option",
+    "Permutations",
     "Problem",
     "Progress",
+    "Reals",
     "Replacement",
     "Result",
     "Search",
     "Selection",
+    "Shift",
     "SweepResult",
     "Unsuitable",
     "campaign",
+    "gantt",
+    "load",
+    "minimize",
     "parameter",
     "read",
     "report",
@@ -66,21 +86,37 @@ __all__ = [
 ]
 
 _HOMES = {
-    "campaigns.campaign": "CampaignResult campaign",
-    "campaigns.publishing": "report",
-    "campaigns.runner": "CampaignProgress",
-    "campaigns.sweep": "SweepResult sweep",
-    "errors": "EvoError InputError",
-    "core.part": "Unsuitable parameter",
-    "core.protocols": "Constructor Crossover Encoding Improver Mutation Replacement Selection",
-    "core.search": "Search",
-    "shop.instances": "read",
-    "shop.result": "Result",
-    "runs.run": "Interrupted Progress",
-    "runs.solving": "resume solve",
-    "shop.model.instance": "Instance Job Machine Operation",
-    "shop.problem": "Problem",
-    "shop.model.verifier": "verify",
+    "campaigns.campaign": ("CampaignResult", "campaign"),
+    "campaigns.publishing": ("report",),
+    "campaigns.runner": ("CampaignProgress",),
+    "campaigns.sweep": ("SweepResult", "sweep"),
+    "core.part": ("ANY_FEATURE", "Unsuitable", "parameter"),
+    "core.protocols": (
+        "Algorithm",
+        "Constructor",
+        "Crossover",
+        "Encoding",
+        "Improver",
+        "Mutation",
+        "Replacement",
+        "Selection",
+    ),
+    "core.search": ("Search",),
+    "errors": ("EvoError", "InputError"),
+    "functions.result": ("FunctionResult",),
+    "functions.spaces": ("Integers", "Permutations", "Reals"),
+    "runs.interrupts": ("Interrupted",),
+    "runs.launching": ("resume",),
+    "runs.minimizing": ("minimize",),
+    "runs.saved": ("load",),
+    "runs.solving": ("solve",),
+    "runs.watching": ("Progress",),
+    "shop.instances": ("read",),
+    "shop.model.instance": ("Changeover", "Instance", "Job", "Machine", "Operation", "Option"),
+    "shop.model.real_time": ("Shift",),
+    "shop.model.verifier": ("verify",),
+    "shop.problem": ("Problem",),
+    "shop.result": ("Result", "gantt"),
 }
 
 
@@ -88,7 +124,7 @@ def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("evoshop")
     for module, names in _HOMES.items():
-        if name in names.split():
+        if name in names:
             return getattr(import_module(f"evo.{module}"), name)
     raise AttributeError(f"module 'evo' has no attribute {name!r}")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 OUT_OF_MEMORY = "out of memory; use a smaller population or fewer islands"
 _MOST_CHOICES_LISTED = 24
@@ -17,6 +18,9 @@ class InputError(EvoError, ValueError):
 
 class PartFailure(EvoError):
     """A part raised an exception, here or on a worker. The message holds its traceback."""
+
+    # The best that the run had found by then, if anything.
+    result: Any = None
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> InputError:

@@ -14,10 +14,11 @@ import psutil
 from deap import algorithms, base, creator, tools
 
 import evo
-from evo.cluster.archipelago import Archipelago, Voyage
+from evo.cluster.archipelago import Archipelago
 from evo.cluster.connection import connected
 from evo.cluster.executor import LocalExecutor
 from evo.cluster.ray_executor import ray_executor
+from evo.cluster.run_state import RunState
 from evo.cluster.warm_up import warm_up
 from evo.runs.plan import make_plan
 from evo.shop.problem import Problem
@@ -113,10 +114,10 @@ def driver():
                 "migration.interval": 1,
                 "stop.generations": epochs,
             }
-            mission = make_plan(evo.read(SHOP), settings).mission
-            executor.change_context(partial(warm_up, mission))
+            model = make_plan(evo.read(SHOP), settings).model
+            executor.change_context(partial(warm_up, model))
             started = time.process_time()
-            Archipelago(mission, Voyage.begin(mission), executor).run()
+            Archipelago(model, RunState.begin(model), executor).run()
             rows.append([count, 1000 * (time.process_time() - started) / (count * epochs)])
     print_table(["islands", "driver ms for each island and epoch"], rows)
 

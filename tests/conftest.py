@@ -9,7 +9,7 @@ for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
-from evo.tracking.courier import import_mlflow  # noqa: E402
+from evo.tracking.stores import import_mlflow  # noqa: E402
 
 settings.register_profile(
     "evo", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -1,27 +1,30 @@
 """The genetic algorithm."""
 
-from typing import Any
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from evo.algorithms.population import PopulationAlgorithm
+from evo.core.archive import Member
+from evo.core.individuals import Individuals, Pool
 from evo.core.part import parameter
-from evo.core.protocols import Crossover, Genomes, Mutation, Replacement, Selection, State
+from evo.core.problem import Problem
+from evo.core.protocols import Crossover, Mutation, Replacement, Selection, State
 from evo.core.search import Search
-from evo.kernels.arrays import Flags, Times
-from evo.shop.problem import Problem
+from evo.kernels.arrays import Flags
+from evo.operators.defaults import usual_crossover, usual_mutation
+from evo.operators.strategies import first_strategies
 
-
-def _natural_crossover(_: Problem, chosen: dict[str, Any]) -> str:
-    return {"permutation": "order", "ranks": "rank"}.get(chosen["encoding"].genome, "uniform")
-
-
-def _natural_mutation(_: Problem, chosen: dict[str, Any]) -> str:
-    return "rank" if chosen["encoding"].genome == "ranks" else "swap"
+# The state's entries under this prefix are the replacement's memory.
+_MEMORY = "replacement."
 
 
 class Genetic(PopulationAlgorithm):
-    """Select, cross, mutate, improve and replace, each by a part of your choice."""
+    """Select, cross, mutate, improve and replace, each by a part of your choice.
+
+    Beside the members, the state counts the generations for which the best has `stalled`.
+    """
 
     offspring: int | None = parameter(
         None, "Children in a generation; the population's size if unset.", low=1, high=1_000_000
@@ -30,14 +33,14 @@ class Genetic(PopulationAlgorithm):
         0, "Members constructed afresh in each generation, beside the children.", low=0, high=1000
     )
     selection: Selection = parameter("tournament", "Chooses the parents.")
-    crossover: Crossover = parameter(_natural_crossover, "Recombines two parents.")
+    crossover: Crossover = parameter(usual_crossover, "Recombines two parents.")
     crossover_rate: float = parameter(0.9, "The chance that a pair is crossed.", low=0, high=1)
     crossover_decay: float = parameter(0.0, "How far that falls each generation.", low=0, high=1)
     crossover_floor: float = parameter(0.0, "Where its fall ends.", low=0, high=1)
-    mutation: Mutation = parameter(_natural_mutation, "Changes one child.")
+    mutation: Mutation = parameter(usual_mutation, "Changes one child.")
     mutation_rate: float = parameter(0.2, "The chance that a child is mutated.", low=0, high=1)
     replacement: Replacement = parameter("generational", "Chooses who lives on.")
-    distinct: bool = parameter(False, "Discard children whose schedule is already present.")
+    distinct: bool = parameter(False, "Discard children whose solution is already present.")
     restart_after: int | None = parameter(
         None, "Generations without progress after which all but the best start afresh.", low=1
     )
@@ -46,72 +49,86 @@ class Genetic(PopulationAlgorithm):
     def most_genomes(self) -> int:
         return max(self.population, (self.offspring or 0) + self.newcomers)
 
-    def start(self, search: Search) -> State:
-        return {**super().start(search), "stalled": np.array(0)}
+    def first_state(self, members: Individuals, search: Search) -> State:
+        return {**self._equipped(members, search.problem).arrays(), "stalled": np.array(0)}
 
     def step(self, state: State, search: Search) -> State:
+        problem, parents = search.problem, self._members(state, search.problem)
         if self.restart_after is not None and state["stalled"] >= self.restart_after:
-            return self._restart(state, search)
-        children, child_costs = self._breed(state, search)
+            fresh = self._equipped(self.fresh_members(self.population - 1, search), problem)
+            return self.first_state(parents[[parents.costs.argmin()]] + fresh, search)
+        children = self._breed(parents, search)
         if self.newcomers and not search.should_stop():
-            fresh, fresh_costs = self.fresh_members(self.newcomers, search)
-            children = np.concatenate((children, fresh))
-            child_costs = np.concatenate((child_costs, fresh_costs))
-        genomes = np.concatenate((state["genomes"], children))
-        costs = np.concatenate((state["costs"], child_costs))
-        if self.distinct:
-            novel = self._novel_rows(genomes, costs, search.problem)
-            genomes, costs = genomes[novel], costs[novel]
-        kept = self.replacement.survivors(genomes, costs, self.population, search)
-        stalled = 0 if child_costs.min() < state["costs"].min() else state["stalled"] + 1
-        return {"genomes": genomes[kept], "costs": costs[kept], "stalled": np.array(stalled)}
+            children += self._equipped(self.fresh_members(self.newcomers, search), problem)
+        stalled = 0 if children.costs.min() < parents.costs.min() else state["stalled"] + 1
+        return {**self._replace(state, parents + children, search), "stalled": np.array(stalled)}
 
-    def _breed(self, state: State, search: Search) -> tuple[Genomes, Times]:
+    def with_rivals(self, state: State, rivals: Sequence[Member], search: Search) -> State:
+        problem = search.problem
+        encoded = [self.encoding.encode(each.solution, problem) for each in rivals]
+        genomes = np.array(encoded, state["genomes"].dtype)
+        entrants = self._equipped(Individuals(genomes, self.evaluate(genomes, search)), problem)
+        return state | self._replace(state, self._members(state, problem) + entrants, search)
+
+    def _members(self, state: State, problem: Problem) -> Individuals:
+        members = Individuals(state["genomes"], state["costs"], state.get("strategies"))
+        return self._equipped(members, problem)
+
+    def _equipped(self, members: Individuals, problem: Problem) -> Individuals:
+        """The members with step sizes, if an operator may adapt them and they have none yet."""
+        is_wanted = self.crossover.uses_strategies or self.mutation.uses_strategies
+        if is_wanted and members.strategies is None and self.encoding.genome == "keys":
+            members.strategies = first_strategies(members.genomes, problem)
+        return members
+
+    def _breed(self, members: Individuals, search: Search) -> Individuals:
         count = self.offspring or self.population
         pairs = (count + 1) // 2
-        parents = self.selection.select(state["costs"], 2 * pairs, search)
-        children, costs = state["genomes"][parents], state["costs"][parents]
+        children = members[self.selection.select(members.costs, 2 * pairs, search)]
 
         crossed = search.rng.random(pairs) < self._crossover_rate(search.generation)
         if crossed.any():
             mothers = 2 * np.flatnonzero(crossed)
-            children[mothers], children[mothers + 1] = self.crossover.cross(
+            children[mothers], children[mothers + 1] = self.crossover.cross_individuals(
                 children[mothers], children[mothers + 1], search
             )
-        children, costs = children[:count], costs[:count]
+        children = children[:count]
         mutated = search.rng.random(count) < self.mutation_rate
         if mutated.any():
-            children[mutated] = self.mutation.mutate(children[mutated], search)
+            children[mutated] = self.mutation.mutate_individuals(children[mutated], search)
 
         changed = np.repeat(crossed, 2)[:count] | mutated
         if changed.any():
-            children[changed] = repaired = self.encoding.repair(children[changed], search.problem)
-            costs[changed] = self.evaluate(repaired, search)
-        self.improve_some(children, costs, search)
-        return children, costs
+            repaired = self.encoding.repair(children.genomes[changed], search.problem)
+            children.genomes[changed] = repaired
+            children.costs[changed] = self.evaluate(repaired, search)
+        self.improve_some(children.genomes, children.costs, search)
+        return children
 
     def _crossover_rate(self, generation: int) -> float:
         floor = min(self.crossover_floor, self.crossover_rate)
         return max(floor, self.crossover_rate - self.crossover_decay * (generation - 1))
 
-    def _novel_rows(self, genomes: Genomes, costs: Times, problem: Problem) -> Flags:
-        """The parents, and each child whose schedule no earlier row has."""
+    def _replace(self, state: State, candidates: Individuals, search: Search) -> State:
+        """The survivors among the parents and their rivals, and the replacement's memory."""
+        if self.distinct:
+            candidates = candidates[self._novel_rows(candidates, search.problem)]
+        memory = {k.removeprefix(_MEMORY): v for k, v in state.items() if k.startswith(_MEMORY)}
+        solutions = partial(self.encoding.decode_each, candidates.genomes, search.problem)
+        pool = Pool(candidates.genomes, candidates.costs, solutions, memory)
+        survivors = candidates[self.replacement.survivors_of(pool, self.population, search)]
+        return survivors.arrays() | {_MEMORY + key: np.asarray(v) for key, v in memory.items()}
+
+    def _novel_rows(self, candidates: Individuals, problem: Problem) -> Flags:
+        """The parents, and each child whose solution no earlier row has."""
+        costs = candidates.costs
         novel = np.ones(len(costs), np.bool_)
         _, group, counts = np.unique(costs, return_inverse=True, return_counts=True)
-        # Only rows that share a cost with a child can share a schedule with it.
+        # Only rows that share a cost with a child can share a solution with it.
         suspects = (counts[group] > 1) & np.isin(costs, costs[self.population :])
         seen = set()
         for row in np.flatnonzero(suspects):
-            schedule = self.encoding.decode(genomes[row], problem).tobytes()
-            novel[row] = row < self.population or schedule not in seen
-            seen.add(schedule)
+            solution = self.encoding.decode(candidates.genomes[row], problem).tobytes()
+            novel[row] = row < self.population or solution not in seen
+            seen.add(solution)
         return novel
-
-    def _restart(self, state: State, search: Search) -> State:
-        elite = [state["costs"].argmin()]
-        genomes, costs = self.fresh_members(self.population - 1, search)
-        return {
-            "genomes": np.concatenate((state["genomes"][elite], genomes)),
-            "costs": np.concatenate((state["costs"][elite], costs)),
-            "stalled": np.array(0),
-        }

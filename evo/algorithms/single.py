@@ -1,40 +1,32 @@
-"""Algorithms that hold one schedule at a time."""
+"""Algorithms that hold one solution at a time."""
 
 from itertools import islice
 
 import numpy as np
 
-from evo.core.part import ANY_FEATURE, parameter
+from evo.core.part import parameter, usual
+from evo.core.problem import Solution
 from evo.core.protocols import Algorithm, Constructor, Improver, State, Walker
 from evo.core.search import Search
-from evo.shop.problem import Problem, Schedule
 
 
-class SingleSchedule(Algorithm):
-    features = ANY_FEATURE
-
-    def schedule_at(self, state: State, member: int, problem: Problem) -> Schedule:
-        return state["schedule"]
-
-    def with_member(self, state: State, member: int, schedule: Schedule, search: Search) -> State:
-        return {**state, **_holding(schedule, search)}
-
-
-def _holding(schedule: Schedule, search: Search) -> State:
-    return {"schedule": np.array(schedule, np.int64), "costs": np.array([search.offer(schedule)])}
+def _holding(solution: Solution, search: Search) -> State:
+    solutions = np.array([solution], search.problem.dtype)
+    return {"solutions": solutions, "costs": np.array([search.offer(solution)])}
 
 
 def _best_of(
     constructor: Constructor, improver: Improver | None, count: int, search: Search
 ) -> tuple[State, bool]:
-    """The best of up to `count` schedules, and whether the constructor ran out."""
+    """The best of up to `count` solutions, and whether the constructor ran out."""
     best: State = {}
-    schedules = constructor.construct(search)
+    solutions = constructor.construct(search)
     made = 0
-    for schedule in islice(schedules, count):
+    for solution in islice(solutions, count):
         made += 1
-        search.offer(schedule)
-        latest = _holding(improver.improve(schedule, search) if improver else schedule, search)
+        latest = _holding(solution, search)
+        if improver is not None:
+            latest = _holding(improver.improve(solution, search), search)
         if not best or latest["costs"][0] < best["costs"][0]:
             best = latest
         if search.should_stop():
@@ -42,13 +34,13 @@ def _best_of(
     return best, made < count
 
 
-class Trajectory(SingleSchedule):
-    """Construct a schedule, then improve it again and again."""
+class Trajectory(Algorithm):
+    """Construct a solution, then improve it again and again."""
 
-    constructor: Constructor = parameter("dispatch", "Makes the first schedule.")
-    starts: int = parameter(1, "The first schedule is the best of this many.", low=1)
-    improver: Improver = parameter("annealing", "Called once in each generation.")
-    restart: bool = parameter(False, "Start each generation from a new schedule.")
+    constructor: Constructor = parameter(usual("constructor"), "Makes the first solution.")
+    starts: int = parameter(1, "The first solution is the best of this many.", low=1)
+    improver: Improver = parameter(usual("improver"), "Called once in each generation.")
+    restart: bool = parameter(False, "Start each generation from a new solution.")
 
     def start(self, search: Search) -> State:
         state, _ = _best_of(self.constructor, None, self.starts, search)
@@ -59,19 +51,19 @@ class Trajectory(SingleSchedule):
             state = self.start(search)
         if isinstance(self.improver, Walker) and not self.restart:
             begin = min(float(state["progress"]), search.progress)
-            best, last = self.improver.walk(state["schedule"], search, begin, search.progress)
+            best, last = self.improver.walk(state["solutions"][0], search, begin, search.progress)
             search.offer(best)
         else:
-            last = self.improver.improve(state["schedule"], search)
+            last = self.improver.improve(state["solutions"][0], search)
         return {**_holding(last, search), "progress": np.array(search.progress)}
 
 
-class Sampling(SingleSchedule):
-    """Run a constructor alone, until it has no more schedules or the budget ends."""
+class Sampling(Algorithm):
+    """Run a constructor alone, until it has no more solutions or the budget ends."""
 
-    constructor: Constructor = parameter("dispatch", "Makes the schedules.")
+    constructor: Constructor = parameter(usual("constructor"), "Makes the solutions.")
     improver: Improver | None = parameter(None, "Applied once to each of them.")
-    samples: int = parameter(100, "The most schedules taken in a generation.", low=1)
+    samples: int = parameter(100, "The most solutions taken in a generation.", low=1)
 
     def start(self, search: Search) -> State:
         state, ran_out = _best_of(self.constructor, self.improver, self.samples, search)

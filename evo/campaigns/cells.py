@@ -5,13 +5,14 @@ import json
 import time
 from typing import NamedTuple
 
-from evo.cluster.archipelago import Archipelago, Voyage
-from evo.cluster.executor import Line, LocalExecutor
+from evo.cluster.archipelago import Archipelago
+from evo.cluster.executor import Channel, LocalExecutor
+from evo.cluster.run_state import RunState
 from evo.cluster.warm_up import kinds_of_parts, warm_up
+from evo.core.result import RunResult
 from evo.runs.outcome import result_of
 from evo.runs.plan import Plan
 from evo.runs.telemetry import Curves
-from evo.shop.result import Result
 from evo.tracking.tracker import Point
 
 # Where and how a run is carried out does not change its result.
@@ -19,6 +20,7 @@ _CIRCUMSTANCES = (
     "seed",
     "executor",
     "address",
+    "workers",
     "resource_timeout",
     "checkpoint_seconds",
     "experiment",
@@ -53,37 +55,37 @@ def fingerprint(*content: object) -> str:
 
 def series_of(plan: Plan, algorithm: str = "") -> str:
     """Changes with any setting, with the shop's data and with a plug-in's code."""
-    instance = plan.mission.problem.instance
+    instance = plan.subject
     settings = {key: value for key, value in plan.parameters.items() if key not in _CIRCUMSTANCES}
     return fingerprint(instance.name, instance.digest, algorithm, settings, plan.plugin_digests)
 
 
 class Finished(NamedTuple):
-    result: Result
+    result: RunResult
     points: list[Point]
     # The processor time that the search was given, which shows whether cells competed for it.
     cpu_seconds: float
 
 
-def run_cell(warmed: set[str], line: Line, cell: Cell) -> Finished:
+def run_cell(warmed: set[str], channel: Channel, cell: Cell) -> Finished:
     plan = cell.plan.with_seed(cell.seed)
-    mission = plan.mission
-    if kinds_of_parts(mission) not in warmed:
-        warmed.add(kinds_of_parts(warm_up(mission)))
-    voyage, curves = Voyage.begin(mission), Curves(mission.problem.objective, mission.islands)
+    model = plan.model
+    if kinds_of_parts(model) not in warmed:
+        warmed.add(kinds_of_parts(warm_up(model)))
+    state, curves = RunState.begin(model), Curves(model.problem.objective, model.islands)
     points: list[Point] = []
     started = time.thread_time()
     stopped_by = Archipelago(
-        mission,
-        voyage,
-        LocalExecutor(mission, line.halted),
-        line.halted,
+        model,
+        state,
+        LocalExecutor(model, channel.halted),
+        channel.halted,
         lambda samples: points.extend(curves.add(samples)),
     ).run()
     cpu_seconds = time.thread_time() - started
-    wanted = min(_MOST_POINTS, _FEWEST_POINTS + int(_POINTS_PER_SECOND * voyage.seconds))
+    wanted = min(_MOST_POINTS, _FEWEST_POINTS + int(_POINTS_PER_SECOND * state.seconds))
     points = _thinned(points + curves.last(), wanted)
-    return Finished(result_of(plan, voyage, stopped_by), points, round(cpu_seconds, 4))
+    return Finished(result_of(plan, state, stopped_by, brief=True), points, round(cpu_seconds, 4))
 
 
 def _thinned(points: list[Point], wanted: int) -> list[Point]:

@@ -13,11 +13,10 @@ from typing import Any, Literal
 from pydantic import TypeAdapter, ValidationError
 
 from evo.campaigns.cells import Cell, Finished, cell_key, series_of
+from evo.core.result import RESULT
 from evo.errors import InputError
-from evo.runs.checkpoint import LATEST
+from evo.runs.checkpoints.files import LATEST
 from evo.runs.plan import Plan
-from evo.shop.benchmarks.reference import best_known
-from evo.shop.result import RESULT
 from evo.storage import append_line, lines_from, write_text, writing_to
 
 FORMAT = 1
@@ -55,11 +54,11 @@ class Series:
 
     @classmethod
     def of(cls, plan: Plan, algorithm: str) -> "Series":
-        problem, stop = plan.mission.problem, plan.mission.stop
-        known = best_known(problem.instance, problem.objective.name)
+        problem, stop = plan.problem, plan.model.stop
+        known = plan.domain.best_known(problem)
         fingerprint = series_of(plan, algorithm)
         return cls(
-            problem.instance.name, algorithm, fingerprint, known, stop.time_limit, stop.generations
+            plan.subject.name, algorithm, fingerprint, known, stop.time_limit, stop.generations
         )
 
 

@@ -16,7 +16,7 @@ from evo.cluster.ray_executor import ray_executor
 from evo.errors import unknown
 from evo.kernels.clock import on_first_compilation
 from evo.runs.interrupts import interrupts_deferred, interrupts_raised
-from evo.runs.plan import require_agreement
+from evo.runs.options import require_agreement
 from evo.runs.run import announce_compilation
 from evo.runs.telemetry import final_metrics, final_tags, run_parameters
 from evo.storage import exclusive_folder
@@ -177,4 +177,4 @@ class Runner:
 
 
 def _title(cell: Cell) -> str:
-    return f"{cell.algorithm} on {cell.plan.mission.problem.instance.name}, seed {cell.seed}"
+    return f"{cell.algorithm} on {cell.plan.subject.name}, seed {cell.seed}"

@@ -19,9 +19,9 @@ from evo.campaigns.statistics import signed_rank_p
 from evo.campaigns.trials import TrialLog, quiet_optuna
 from evo.campaigns.tuner import Tuner, deviation
 from evo.core.settings import Settings
+from evo.core.user_code import anchored
 from evo.errors import EvoError
 from evo.files.text import naming
-from evo.runs.registry import anchored
 from evo.runs.solving import AnyPath
 from evo.shop.model.instance import Instance
 from evo.storage import write_text

@@ -141,7 +141,7 @@ class Tuner:
         for cell in each.cells[len(each.deviations) : each.submitted]:
             if (value := self._runner.values.get(cell.key)) is None:
                 return
-            usual = self._baseline[cell.plan.mission.problem.instance.name]
+            usual = self._baseline[cell.plan.subject.name]
             each.deviations.append(deviation(value, usual))
             each.trial.scores.append(fmean(each.deviations))
             each.handle.report(each.trial.scores[-1], len(each.deviations) - 1)

@@ -11,6 +11,7 @@ def resume(
     folder: Annotated[Path, Argument(metavar="DIR", help="The run's folder.")],
     time_limit: options.TimeLimit = None,
     generations: options.Generations = None,
+    evaluations: options.Evaluations = None,
     target: options.Target = None,
     stagnation: options.Stagnation = None,
     executor: options.Executor = None,
@@ -21,19 +22,16 @@ def resume(
 
     Stops given here replace the run's own, and count from the start of the run.
     """
-    from evo.runs import solving
+    from evo.runs.launching import carry_on, settings_from
 
-    show_run(
-        lambda progress: solving.resume(
-            folder,
-            time_limit=time_limit,
-            generations=generations,
-            target=target,
-            stagnation=stagnation,
-            executor=executor,
-            address=address,
-            progress=progress,
-        ),
-        folder,
-        as_json,
+    changes = settings_from(
+        None,
+        time_limit=time_limit,
+        generations=generations,
+        evaluations=evaluations,
+        target=target,
+        stagnation=stagnation,
+        executor=executor,
+        address=address,
     )
+    show_run(lambda watchers: carry_on(folder, changes, watchers), folder, as_json)

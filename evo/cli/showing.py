@@ -4,7 +4,7 @@ import math
 import shlex
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,33 +12,52 @@ from typing import TYPE_CHECKING
 import typer
 
 from evo.cli.terminal import note, progress_bar, say
+from evo.errors import PartFailure
 
 if TYPE_CHECKING:
     from evo.campaigns.runner import CampaignProgress
-    from evo.runs.run import Progress
-    from evo.shop.result import Result
+    from evo.core.result import RunResult
+    from evo.runs.watching import Progress, Watchers
 
-INTERRUPTED = 130
+DEADLINE_MISSED, INTERRUPTED = 3, 130
 
 
-def show_run(
-    run: Callable[[Callable[["Progress"], None]], "Result"], folder: Path, as_json: bool
-) -> None:
-    from evo.runs.run import Interrupted
+def show_run(run: Callable[["Watchers"], "RunResult"], folder: Path, as_json: bool) -> None:
+    """Print the result as soon as there is one, and where its files are once they are written."""
+    from evo.runs.interrupts import Interrupted
+    from evo.runs.watching import Watchers
 
-    try:
-        # A plug-in that prints must not spoil the JSON.
-        with progress_bar() as show, redirect_stdout(sys.stderr):
-            result = run(lambda progress: show(progress.fraction, _describe(progress)))
-    except Interrupted as interruption:
-        result = interruption.result
+    stdout = sys.stdout
+    with ExitStack() as display:
+        show = display.enter_context(progress_bar())
+
+        def announce(result: "RunResult") -> None:
+            display.close()
+            if not as_json:
+                with redirect_stdout(stdout):
+                    show_rows(**result.summary())
+                stdout.flush()
+
+        watchers = Watchers(lambda now: show(now.fraction, _describe(now)), on_result=announce)
+        try:
+            # A plug-in that prints must not spoil the JSON.
+            with redirect_stdout(sys.stderr):
+                result = run(watchers)
+        except Interrupted as interruption:
+            result = interruption.result
+        except PartFailure as failure:
+            if failure.result is not None:
+                note(f"The best found before the error is saved in {folder}.")
+            raise
     if as_json:
         sys.stdout.write(result.to_json())
     else:
-        _summarise(result, folder)
+        _show_files(result, folder)
     if result.stopped_by == "interrupted":
         note(f"Interrupted. Continue with: evo resume {shlex.quote(str(folder))}")
         raise typer.Exit(INTERRUPTED)
+    if result.status == "deadline-missed":
+        raise typer.Exit(DEADLINE_MISSED)
 
 
 @contextmanager
@@ -67,30 +86,26 @@ def show_rows(**rows: str | None) -> None:
 
 
 def tracking_hint(folder: Path) -> str:
-    return f"open it with: evo ui {shlex.quote(str(folder))}"
+    from evo.tracking.ui import hint
+
+    return hint(folder)
 
 
 def _describe(progress: "Progress") -> str:
     rate = progress.evaluations / max(progress.seconds, 1e-6)
-    return (
-        f"{progress.seconds:.1f} s  best {progress.value:.10g}  bound {progress.lower_bound:.10g}  "
-        f"generation {progress.generation:,}  {rate:,.0f} evaluations/s"
+    pieces = (
+        f"{progress.seconds:.1f} s",
+        f"best {progress.value:.10g}",
+        "" if progress.lower_bound is None else f"bound {progress.lower_bound:.10g}",
+        f"generation {progress.generation:,}",
+        f"{rate:,.0f} evaluations/s" if rate >= 10 else f"{rate:.2g} evaluations/s" if rate else "",
     )
+    return "  ".join(filter(None, pieces))
 
 
-def _summarise(result: "Result", folder: Path) -> None:
-    jobs, machines, *_ = map(set, zip(*result.operations, strict=True))
-    rows = {
-        "instance": f"{result.instance}, {result.shop} shop: {len(jobs)} jobs, "
-        f"{len(machines)} machines, {len(result.operations)} operations",
-        "value": f"{result.value:.15g} ({result.objective}, {result.status}, verified)",
-        "bound": f"{result.lower_bound:.15g}",
-        "gap": f"{result.gap:.2%}",
-        "search": f"{result.search_seconds:.2f} s, best after {result.seconds_to_best:.2f} s, "
-        f"seed {result.seed}, stopped by: {result.stopped_by}",
-        "files": f"{folder} (result.json, schedule.csv"
-        + (")" if result.stopped_by == "interrupted" else ", gantt.png, convergence.png)"),
-    }
-    if result.mlflow_run_id:
-        rows["MLflow"] = f"run {result.mlflow_run_id}; {tracking_hint(folder)}"
-    show_rows(**rows)
+def _show_files(result: "RunResult", folder: Path) -> None:
+    files = (file.name for file in folder.iterdir() if file.suffix in (".html", ".csv", ".png"))
+    show_rows(
+        files=f"{folder} ({', '.join(['result.json', *sorted(files, reverse=True)])})",
+        MLflow=result.mlflow_run_id and f"run {result.mlflow_run_id}; {tracking_hint(folder)}",
+    )

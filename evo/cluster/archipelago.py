@@ -1,234 +1,209 @@
-"""Drives the islands of one run: hands out legs, moves migrants and decides when to stop."""
+"""Drives the islands of one run: hands out epochs, moves migrants and decides when to stop."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
+from evo.cluster.epochs import Epoch, Interim, Report, run_epoch
 from evo.cluster.executor import Executor, Outcome, Task
-from evo.cluster.island import Island, Mission, new_island
-from evo.cluster.legs import Glimpse, Legs, Report, Sample, run_legs
-from evo.cluster.migration import Migrant
+from evo.cluster.history import Row, Sample
+from evo.cluster.island import Draw, Island, IslandModel, can_go_on
+from evo.cluster.run_state import RunState
 from evo.cluster.topologies import sources
+from evo.core.archive import Member
+from evo.errors import PartFailure
 from evo.kernels.arrays import NEVER
 from evo.kernels.clock import now
 
-# Long enough that the trip to an actor costs little, short enough to show progress.
-LEG_SECONDS = 0.4
+# Long enough that the trip to a worker costs little, short enough to show progress.
+EPOCH_SECONDS = 0.4
+# The driver handles one report at a time. Beyond this many workers, or islands that wait for each
+# other, epochs grow in proportion, so that its share of the time stays the same.
+_WORKERS_AT_FULL_PACE = 25
 # Islands watch the time limit themselves; the driver steps in for those that are this late.
 _GRACE_SECONDS = 0.1
-_MOST_TRACE_POINTS = 1000
-
-
-@dataclass
-class Voyage:
-    """All that changes during a run. A checkpoint is this and the mission."""
-
-    islands: list[Island]
-    seconds: float = 0.0
-    # The generation at which synchronous islands next wait for each other.
-    meeting: int = 0
-    # Each new best cost and when it was found.
-    trace: list[tuple[float, int]] = field(default_factory=list)
-    # The best of the generations that did not end, and the evaluations of those cut short.
-    unfinished_best: Migrant | None = None
-    unfinished_evaluations: int = 0
-
-    @classmethod
-    def begin(cls, mission: Mission) -> "Voyage":
-        return cls([new_island(mission, number) for number in range(mission.islands)])
-
-    @property
-    def evaluations(self) -> int:
-        return self.unfinished_evaluations + sum(island.evaluations for island in self.islands)
-
-    @property
-    def generation(self) -> int:
-        return max(0, min(island.generation for island in self.islands))
-
-    @property
-    def bound(self) -> int:
-        return max(island.bound for island in self.islands)
-
-    @property
-    def best_cost(self) -> int:
-        return self.trace[-1][1] if self.trace else NEVER
-
-    def note(self, improvements: list[tuple[float, int]], unfinished: Migrant | None) -> None:
-        """Take in new best costs, whose times count back from now."""
-        candidates = filter(None, (self.unfinished_best, unfinished))
-        self.unfinished_best = min(candidates, key=lambda each: each.cost, default=None)
-        if improvements:
-            found = [(self.seconds + ago, cost) for ago, cost in improvements]
-            self.trace = _records(self.trace + found)
-
-    def champion(self, target: int = -1) -> Island:
-        """The island with the best schedule. Ties go by generation, so no clock decides them."""
-        return min(self.islands, key=lambda i: (max(i.best_cost, target), i.best_generation))
-
-    def best(self, mission: Mission) -> Migrant | None:
-        """In a repeatable run, the first island at the target wins, whatever others did later."""
-        target = mission.target_cost if mission.is_repeatable else -1
-        champion, other = self.champion(target), self.unfinished_best
-        if champion.best is None or (other and max(other.cost, target) < champion.best_cost):
-            return other
-        return Migrant(champion.best_cost, champion.best)
 
 
 class Archipelago:
+    """`observe` gets the islands' samples as they come.
+
+    With `on_generation`, the islands keep in step and it gets each generation's statistics. A
+    true answer ends the run.
+    """
+
     def __init__(
         self,
-        mission: Mission,
-        voyage: Voyage,
+        model: IslandModel,
+        state: RunState,
         executor: Executor,
         interrupted: Callable[[], bool] = bool,
         observe: Callable[[list[Sample]], None] = lambda samples: None,
+        on_generation: Callable[[Row], object] | None = None,
     ) -> None:
-        self._mission = mission
-        self._voyage = voyage
+        self._model = model
+        self._state = state
         self._executor = executor
         self._interrupted = interrupted
         self._observe = observe
-        self._synchronous = mission.migration.mode != "asynchronous"
-        self._epoch = min(
-            each.generations_per_epoch(mission.problem) for each in mission.algorithms
-        )
-        self._target = mission.target_cost
-        generations = mission.stop.generations
+        self._on_generation = on_generation
+        self._synchronous = model.migration.mode != "asynchronous"
+        usual = min(each.generations_per_epoch(model.problem) for each in model.algorithms)
+        self._epoch_generations = usual * math.ceil(model.islands / _WORKERS_AT_FULL_PACE)
+        self._target = model.target_cost
+        generations = model.stop.generations
         self._last_generation = NEVER if generations is None else generations
-        self._groups = min(mission.islands, executor.workers)
-        self._busy_groups: set[int] = set()
-        self._emigrants: dict[int, tuple[Migrant, ...]] = {}
-        self._started = now() - voyage.seconds
+        # The last generation that `on_generation` has been told of, and whether it said stop.
+        self._announced = min(island.generation for island in state.islands)
+        self._is_called_off = False
+        self._busy: set[int] = set()
+        self._tasks = 0
+        self._emigrants: dict[int, tuple[Member, ...]] = {}
+        self._failure: str | None = None
+        self._started = now() - state.seconds
 
     def run(self) -> str:
-        """Advance the voyage until it must stop, and return why it stopped."""
-        if not self._voyage.meeting:
-            self._plan_meeting()
+        """Advance the state until the run must stop, and return why it stopped."""
+        if not self._state.next_barrier:
+            self._plan_barrier()
         while (reason := self._reason_to_stop()) is None:
-            if self._synchronous and self._all_have_arrived():
-                self._meet()
-            self._hand_out_legs()
+            if self._synchronous and self._all_have_arrived(self._until()):
+                self._migrate_at_barrier()
+            self._hand_out_epochs()
             self._absorb(self._executor.collect())
+            self._announce()
         self._absorb(self._executor.halt())
-        best = self._voyage.best(self._mission)
-        return "optimal" if best and best.cost <= self._voyage.bound else reason
+        if self._failure is not None:
+            raise PartFailure(self._failure)
+        return "optimal" if self._state.archive(self._model).score <= self._state.bound else reason
 
     def _reason_to_stop(self) -> str | None:
-        voyage, stop = self._voyage, self._mission.stop
+        state, stop = self._state, self._model.stop
         if self._interrupted():
             return "interrupted"
-        if not voyage.trace:
-            return None
+        if self._failure is not None:
+            return "failed"
+        if self._is_called_off:
+            return "callback"
         # An island that lags may yet reach the goal in an earlier generation, and so win.
-        if voyage.best_cost <= max(voyage.bound, self._target) and (
-            not self._mission.is_repeatable
+        if state.best_cost <= max(state.bound, self._target) and (
+            not self._model.is_repeatable
             or not self._goal_generations()
-            or self._all_have_arrived()
+            or self._all_have_arrived(self._until())
         ):
             return "target"
-        working = [island.generation for island in voyage.islands if not island.finished]
+        working = [island.generation for island in self._working()]
         if not working:
-            return "finished"
+            return "finished" if all(each.finished for each in state.islands) else "evaluations"
         if min(working) >= self._last_generation:
             return "generations"
-        if self._synchronous and min(working) >= self._stale_at() and self._all_have_arrived():
+        if min(working) >= self._stale_at() and self._all_have_arrived(self._until()):
             return "stagnation"
-        grace = _GRACE_SECONDS if self._busy_groups else 0.0
-        if stop.time_limit is not None and voyage.seconds >= stop.time_limit + grace:
+        grace = _GRACE_SECONDS if self._busy else 0.0
+        if state.trace and stop.time_limit is not None and state.seconds >= stop.time_limit + grace:
             return "time"
         return None
 
+    def _working(self) -> list[Island]:
+        return [island for island in self._state.islands if can_go_on(self._model, island)]
+
     def _stale_at(self) -> int:
-        stagnation = self._mission.stop.stagnation
-        return self._voyage.champion().best_generation + stagnation if stagnation else NEVER
+        stagnation = self._model.stop.stagnation
+        return self._state.ranking()[0].best_generation + stagnation if stagnation else NEVER
 
     def _goal_generations(self) -> list[int]:
-        islands = self._voyage.islands
-        return [i.generation for i in islands if i.best_cost <= max(i.bound, self._target)]
+        islands = self._state.islands
+        return [i.generation for i in islands if i.archive.score <= max(i.bound, self._target)]
 
     def _until(self) -> int:
-        meeting = self._voyage.meeting if self._synchronous else NEVER
-        return min(meeting, self._last_generation, *self._goal_generations())
+        """The generation that no island may pass for now."""
+        barrier = self._state.next_barrier if self._synchronous else NEVER
+        return min(barrier, self._last_generation, *self._goal_generations())
 
     def _has_arrived(self, island: Island, until: int) -> bool:
         # After a resume, an island that is there already must still name its emigrants.
-        there = island.finished or island.generation >= until
+        there = island.generation >= until or not can_go_on(self._model, island)
         return there and island.number in self._emigrants
 
-    def _all_have_arrived(self) -> bool:
-        until = self._until()
-        islands = self._voyage.islands
-        return not self._busy_groups and all(self._has_arrived(each, until) for each in islands)
+    def _all_have_arrived(self, until: int) -> bool:
+        return not self._busy and all(self._has_arrived(i, until) for i in self._state.islands)
 
-    def _hand_out_legs(self) -> None:
-        voyage, until, limit = self._voyage, self._until(), self._mission.stop.time_limit
-        if voyage.trace and limit is not None and voyage.seconds >= limit:
+    def _hand_out_epochs(self) -> None:
+        """Share the islands that can go on among the workers that are free."""
+        state, limit, workers = self._state, self._model.stop.time_limit, self._executor.workers
+        if self._tasks >= workers or (state.trace and limit is not None and state.seconds >= limit):
             return
-        for group in set(range(self._groups)) - self._busy_groups:
-            members = voyage.islands[group :: self._groups]
-            islands = [island for island in members if not self._has_arrived(island, until)]
-            if islands:
-                legs = Legs(islands, until, LEG_SECONDS, now() - self._started, bool(voyage.trace))
-                self._executor.submit(Task(run_legs, legs, self._absorb_glimpse))
-                self._busy_groups.add(group)
+        until = min(self._until(), NEVER if self._on_generation is None else self._announced + 1)
+        idle = (island for island in state.islands if island.number not in self._busy)
+        ready = [island for island in idle if not self._has_arrived(island, until)]
+        groups = min(len(ready), workers - self._tasks)
+        seconds = EPOCH_SECONDS * max(1, min(workers, self._model.islands) / _WORKERS_AT_FULL_PACE)
+        for islands in (ready[group::groups] for group in range(groups)):
+            epoch = Epoch(islands, until, seconds, now() - self._started, bool(state.trace))
+            self._executor.submit(Task(run_epoch, epoch, self._absorb_interim))
+            self._busy.update(island.number for island in islands)
+            self._tasks += 1
 
     def _absorb(self, outcomes: list[Outcome]) -> None:
-        voyage = self._voyage
-        voyage.seconds = now() - self._started
+        state = self._state
+        state.seconds = now() - self._started
         samples = []
         for outcome in outcomes:
-            reports: list[Report] = outcome.unwrap()
-            self._busy_groups.discard(reports[0].island.number % self._groups)
-            for report in reports:
+            self._tasks -= 1
+            for report in outcome.unwrap():
                 self._absorb_report(report)
-                samples += [s._replace(seconds=voyage.seconds + s.seconds) for s in report.samples]
-        self._observe(samples)
+                samples += [s._replace(seconds=state.seconds + s.seconds) for s in report.samples]
+        self._record(samples)
 
     def _absorb_report(self, report: Report) -> None:
-        voyage, island = self._voyage, report.island
-        voyage.islands[island.number] = island
+        state, island = self._state, report.island
+        state.islands[island.number] = island
+        self._busy.discard(island.number)
+        self._failure = self._failure or report.failure
         if report.emigrants is not None:
             self._emigrants[island.number] = report.emigrants
-        voyage.unfinished_evaluations += report.unfinished_evaluations
-        voyage.note(report.improvements, report.unfinished_best)
+        state.note(report.improvements, report.unfinished)
         if not self._synchronous and island.generation >= self._migration_after(island):
             self._migrate_to(island)
 
-    def _absorb_glimpse(self, glimpse: Glimpse) -> None:
-        voyage = self._voyage
-        voyage.seconds = now() - self._started
-        voyage.note([(glimpse.found_at, glimpse.best.cost)], glimpse.best)
-        self._observe([glimpse.sample._replace(seconds=voyage.seconds)])
+    def _absorb_interim(self, interim: Interim) -> None:
+        state = self._state
+        state.seconds = now() - self._started
+        state.note([(interim.found_at, interim.archive.score)], interim.archive)
+        self._record([interim.sample._replace(seconds=state.seconds)])
+
+    def _record(self, samples: list[Sample]) -> None:
+        for sample in samples:
+            self._state.history.add(sample)
+        self._observe(samples)
+
+    def _announce(self) -> None:
+        if self._on_generation is None or not self._all_have_arrived(self._announced + 1):
+            return
+        if max(island.generation for island in self._state.islands) > self._announced:
+            self._announced += 1
+            self._is_called_off = bool(self._on_generation(self._state.history.latest()))
 
     def _migration_after(self, island: Island) -> int:
-        if self._mission.islands == 1:
+        if self._model.islands == 1:
             return NEVER
-        return self._mission.migration.next_after(island.last_migration, self._epoch)
+        return self._model.migration.next_after(island.last_migration, self._epoch_generations)
 
-    def _meet(self) -> None:
-        for island in self._voyage.islands:
-            if not island.finished and island.generation >= self._migration_after(island):
+    def _migrate_at_barrier(self) -> None:
+        for island in self._working():
+            if island.generation >= self._migration_after(island):
                 self._migrate_to(island)
-        self._plan_meeting()
+        self._plan_barrier()
 
-    def _plan_meeting(self) -> None:
-        working = (island for island in self._voyage.islands if not island.finished)
-        self._voyage.meeting = min([self._stale_at(), *map(self._migration_after, working)])
+    def _plan_barrier(self) -> None:
+        migrations = map(self._migration_after, self._working())
+        self._state.next_barrier = min([self._stale_at(), *migrations])
 
     def _migrate_to(self, island: Island) -> None:
-        mission, number = self._mission, island.number
-        rng = mission.rng(3, number, island.generation)
-        senders = sources(mission.migration.topology, number, mission.islands, rng)
+        model, number = self._model, island.number
+        rng = model.rng(Draw.TOPOLOGY, number, island.generation)
+        senders = sources(model.migration.topology, number, model.islands, rng)
         offered = [migrant for sender in senders for migrant in self._emigrants.get(sender, ())]
-        chosen = sorted(offered, key=lambda migrant: migrant.cost)[: mission.migration.count]
-        self._voyage.islands[number] = replace(
+        chosen = sorted(offered, key=lambda migrant: migrant.cost)[: model.migration.count]
+        self._state.islands[number] = replace(
             island, immigrants=tuple(chosen), last_migration=island.generation
         )
-
-
-def _records(finds: list[tuple[float, int]]) -> list[tuple[float, int]]:
-    """The finds that beat all before them, thinned so that a long run's memory stays flat."""
-    records: list[tuple[float, int]] = []
-    for seconds, cost in sorted(finds):
-        if not records or cost < records[-1][1]:
-            records.append((max(0.0, seconds), cost))
-    return records if len(records) <= _MOST_TRACE_POINTS else records[:-1:2] + records[-1:]

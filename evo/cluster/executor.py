@@ -8,15 +8,15 @@ from typing import Any, NamedTuple, Protocol
 from evo.errors import OUT_OF_MEMORY, PartFailure
 
 
-class Line(NamedTuple):
-    """A running task's contact with the driver. Later news may replace what is not yet heard."""
+class Channel(NamedTuple):
+    """A running task's contact with the driver. A post may replace one not yet read."""
 
     halted: Callable[[], bool] = bool
-    post: Callable[[Any], None] = lambda news: None
+    post: Callable[[Any], None] = lambda message: None
 
 
-# Called with the executor's context, the line and the argument.
-Work = Callable[[Any, Line, Any], Any]
+# Called with the executor's context, the channel and the argument.
+Work = Callable[[Any, Channel, Any], Any]
 
 
 class Task(NamedTuple):
@@ -53,19 +53,24 @@ class Executor(Protocol):
         """Drop waiting tasks, tell running ones to end, and return those that promptly do."""
 
 
-def attempt(task: Task, context: Any, line: Line) -> tuple[Any, str | None]:
+def attempt(task: Task, context: Any, channel: Channel) -> tuple[Any, str | None]:
     try:
-        return task.work(context, line, task.argument), None
-    except PartFailure as failure:
-        return None, str(failure)
-    except MemoryError:
-        return None, OUT_OF_MEMORY
-    except Exception:
-        return None, traceback.format_exc()
+        return task.work(context, channel, task.argument), None
+    except Exception as error:
+        return None, failure_of(error)
+
+
+def failure_of(error: Exception) -> str:
+    """What a user should see of an exception, as text that can cross from a worker."""
+    if isinstance(error, PartFailure):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return OUT_OF_MEMORY
+    return "".join(traceback.format_exception(error))
 
 
 class LocalExecutor:
-    """Runs one task at a time in this process."""
+    """Runs one task at a time, on the thread that calls `collect`."""
 
     workers = 1
 
@@ -84,15 +89,15 @@ class LocalExecutor:
         # An error of the listener's is not the task's failure, so it is raised outside the task.
         errors: list[Exception] = []
 
-        def post(news: Any) -> None:
+        def post(message: Any) -> None:
             try:
                 if task.listener is not None:
-                    task.listener(news)
+                    task.listener(message)
             except Exception as error:
                 errors.append(error)
 
-        line = Line(lambda: bool(errors) or self._halted(), post)
-        outcome = Outcome(task, *attempt(task, self._context, line))
+        channel = Channel(lambda: bool(errors) or self._halted(), post)
+        outcome = Outcome(task, *attempt(task, self._context, channel))
         if errors:
             raise errors[0]
         return [outcome]

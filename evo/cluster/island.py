@@ -1,21 +1,36 @@
 """One island: plain state, and the function that advances it by a generation."""
 
-from dataclasses import dataclass, field
+import copy
+import math
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
 
-from evo.cluster.migration import Migrant, Migration
-from evo.cluster.stop import Stop
+from evo.cluster.migration import Migration
+from evo.core.archive import Archive, Member
+from evo.core.problem import Cost, Problem, Solution
 from evo.core.protocols import Algorithm, State
 from evo.core.search import Search
-from evo.kernels.arrays import NEVER
-from evo.shop.problem import Problem, Schedule
+from evo.core.stop import Stop
+
+# An immigrant is compared with at most this many members of its own cost.
+_MOST_TWINS = 8
+
+
+class Draw(IntEnum):
+    """The purposes that each get random numbers of their own from a run's seed."""
+
+    EVOLUTION = 0
+    EMIGRANTS = 1
+    WARM_UP = 2
+    TOPOLOGY = 3
 
 
 @dataclass(frozen=True)
-class Mission:
-    """What all islands of a run know from the start."""
+class IslandModel:
+    """What all islands of a run know from the start. None of it changes during the run."""
 
     problem: Problem
     # Island i runs algorithms[i % len(algorithms)].
@@ -24,93 +39,127 @@ class Mission:
     seed: int
     stop: Stop
     migration: Migration
-    start_from: Schedule | None = None
+    start_from: Solution | None = None
 
     def algorithm(self, island: int) -> Algorithm:
         return self.algorithms[island % len(self.algorithms)]
 
     @property
-    def target_cost(self) -> int:
-        target = self.stop.target
-        return -1 if target is None else min(NEVER - 1, self.problem.objective.cost_at_most(target))
+    def target_cost(self) -> Cost:
+        if self.stop.target is None:
+            return -math.inf
+        cost = self.problem.objective.cost_at_most(self.stop.target)
+        # What has no cost yet must not meet the target.
+        return min(cost, self.problem.worst_cost - 1)
 
     @property
     def is_repeatable(self) -> bool:
-        return self.migration.mode != "asynchronous" and self.stop.counts_generations
+        return self.migration.mode != "asynchronous" and self.stop.is_counted
 
     def rng(self, *purpose: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=purpose))
 
+    def for_another_thread(self) -> "IslandModel":
+        """A problem has scratch space, which two threads cannot share."""
+        return replace(self, problem=copy.copy(self.problem))
+
 
 @dataclass(frozen=True)
 class Island:
+    """An island at the end of a generation."""
+
     number: int
     rng_state: dict[str, Any]
+    archive: Archive
+    # The greatest lower bound on the cost that this island has proven.
+    bound: Cost
     # Empty until the algorithm has started, which is generation 0.
     state: State = field(default_factory=dict)
     generation: int = -1
     evaluations: int = 0
-    best: Schedule | None = None
-    best_cost: int = NEVER
+    # Those of generations that were cut short. They left no state, but count against the budget.
+    lost_evaluations: int = 0
+    # The generation in which the archive last improved.
     best_generation: int = 0
-    bound: int = 0
     accepted_migrants: int = 0
     last_migration: int = 0
+    # Whether the algorithm has said that it can find nothing new.
     finished: bool = False
-    immigrants: tuple[Migrant, ...] = ()
+    # They join the population at the start of the next generation.
+    immigrants: tuple[Member, ...] = ()
 
 
-def new_island(mission: Mission, number: int) -> Island:
-    rng_state = dict(mission.rng(0, number).bit_generator.state)
-    return Island(number, rng_state, bound=mission.problem.lower_bound)
+def new_island(model: IslandModel, number: int) -> Island:
+    rng_state = dict(model.rng(Draw.EVOLUTION, number).bit_generator.state)
+    return Island(number, rng_state, model.problem.new_archive(), model.problem.lower_bound)
 
 
-def next_generation(mission: Mission, island: Island, search: Search) -> Island:
-    algorithm = mission.algorithm(island.number)
+def allowance(model: IslandModel, island: Island) -> float:
+    """The count of `island.evaluations` at which the island's share of the budget is spent."""
+    return model.stop.allowance(island.number, model.islands) - island.lost_evaluations
+
+
+def can_go_on(model: IslandModel, island: Island) -> bool:
+    return not island.finished and island.evaluations < allowance(model, island)
+
+
+def next_generation(model: IslandModel, island: Island, search: Search) -> Island:
+    algorithm = model.algorithm(island.number)
     accepted = 0
     if island.state:
-        state, accepted = _admit(mission, island, search)
+        state, accepted = _admit(model, island, search)
         state = algorithm.step(state, search)
-    elif mission.start_from is None:
+    elif model.start_from is None:
         state = algorithm.start(search)
     else:
-        given = mission.start_from.copy()
-        search.offer(given)
-        state = algorithm.start(search)
-        state = algorithm.with_member(state, int(state["costs"].argmax()), given, search)
-    improved = search.best_cost < island.best_cost
+        state = algorithm.start_from(model.start_from.copy(), search)
+    improved = search.archive.score < island.archive.score
     return Island(
         number=island.number,
         rng_state=dict(search.rng.bit_generator.state),
-        state=state,
+        archive=search.archive,
+        bound=search.bound,
+        state={name: np.asarray(array) for name, array in state.items()},
         generation=search.generation,
         evaluations=search.evaluations,
-        best=search.best,
-        best_cost=search.best_cost,
+        lost_evaluations=island.lost_evaluations,
         best_generation=search.generation if improved else island.best_generation,
-        bound=search.bound,
         accepted_migrants=island.accepted_migrants + accepted,
         last_migration=island.last_migration,
         finished=algorithm.is_finished(state),
     )
 
 
-def _admit(mission: Mission, island: Island, search: Search) -> tuple[State, int]:
-    algorithm, state, accepted = mission.algorithm(island.number), island.state, 0
-    for cost, schedule in island.immigrants:
-        twins = np.flatnonzero(state["costs"] == cost)[:8]
-        if any((algorithm.schedule_at(state, m, search.problem) == schedule).all() for m in twins):
-            continue
-        member = mission.migration.place_for(cost, state["costs"], search.rng)
+def _admit(model: IslandModel, island: Island, search: Search) -> tuple[State, int]:
+    """The state with the immigrants that it takes, and how many those are."""
+    algorithm, state = model.algorithm(island.number), island.state
+
+    def is_present(migrant: Member) -> bool:
+        twins = np.flatnonzero(state["costs"] == migrant.cost)[:_MOST_TWINS]
+        present = (algorithm.solution_at(state, member, search.problem) for member in twins)
+        return any(np.array_equal(each, migrant.solution) for each in present)
+
+    immigrants = [Member(cost, solution.copy()) for cost, solution in island.immigrants]
+    for cost, solution in immigrants:
+        search.keep(solution[np.newaxis], np.array([cost]))
+    if model.migration.replacement == "compete":
+        if rivals := [each for each in immigrants if not is_present(each)]:
+            state = algorithm.with_rivals(state, rivals, search)
+        return state, sum(map(is_present, rivals))
+    accepted = 0
+    for migrant in (each for each in immigrants if not is_present(each)):
+        member = model.migration.place_for(migrant.cost, state["costs"], search.rng)
         if member is not None:
-            search.offer(schedule)
-            state = algorithm.with_member(state, member, schedule.copy(), search)
+            state = algorithm.with_member(state, member, migrant.solution, search)
             accepted += 1
     return state, accepted
 
 
-def emigrants_of(mission: Mission, island: Island) -> tuple[Migrant, ...]:
-    algorithm, costs = mission.algorithm(island.number), island.state["costs"]
-    members = mission.migration.leaving(costs, mission.rng(1, island.number, island.generation))
-    schedules = (algorithm.schedule_at(island.state, m, mission.problem) for m in members)
-    return tuple(Migrant(mission.problem.cost(schedule), schedule) for schedule in schedules)
+def emigrants_of(model: IslandModel, island: Island) -> tuple[Member, ...]:
+    algorithm, costs = model.algorithm(island.number), island.state["costs"]
+    rng = model.rng(Draw.EMIGRANTS, island.number, island.generation)
+    return tuple(
+        Member(costs[member].item(), algorithm.solution_at(island.state, member, model.problem))
+        for member in model.migration.leaving(costs, rng)
+        if costs[member] < model.problem.worst_cost
+    )

@@ -1,20 +1,16 @@
-"""Who leaves an island, and whose place a newcomer takes."""
+"""Who leaves an island, and whose place an immigrant takes."""
 
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
 from evo.cluster.topologies import TopologyName
 from evo.core.part import Part, parameter
-from evo.kernels.arrays import Times
-from evo.shop.problem import Schedule
+from evo.core.problem import Cost
+from evo.kernels.arrays import Array
 
+# Early migrations come sooner, since a short run would otherwise see none.
 _FIRST_INTERVAL = 5
-
-
-class Migrant(NamedTuple):
-    cost: int
-    schedule: Schedule
 
 
 class Migration(Part):
@@ -24,23 +20,25 @@ class Migration(Part):
     )
     count: int = parameter(2, "Migrants that an island sends, and the most it takes.", low=0)
     emigrants: Literal["best", "random"] = parameter("best", "Which members are sent.")
-    replacement: Literal["worst", "random"] = parameter(
-        "worst", "Whom a migrant replaces: the worst member if it is better, or any but the best."
+    replacement: Literal["worst", "random", "compete"] = parameter(
+        "worst",
+        "Whom a migrant replaces: the worst member if it is better, any but the best, or whom "
+        "the algorithm would give up for a child.",
     )
     mode: Literal["synchronous", "asynchronous"] | None = parameter(
-        None, "Whether islands wait for each other; if unset, when generations are counted."
+        None, "Whether islands wait for each other; if unset, when a count ends the run."
     )
 
     def next_after(self, generation: int, epoch: int) -> int:
         """The generation of the migration that follows one at `generation`."""
         return generation + (self.interval or min(epoch, max(_FIRST_INTERVAL, generation)))
 
-    def leaving(self, costs: Times, rng: np.random.Generator) -> list[int]:
+    def leaving(self, costs: Array, rng: np.random.Generator) -> list[int]:
         by_merit = self.emigrants == "best"
         members = np.argsort(costs, kind="stable") if by_merit else rng.permutation(len(costs))
         return list(members[: self.count].tolist())
 
-    def place_for(self, cost: int, costs: Times, rng: np.random.Generator) -> int | None:
+    def place_for(self, cost: Cost, costs: Array, rng: np.random.Generator) -> int | None:
         """The member that a migrant of this cost replaces, if any."""
         if self.replacement == "random" and len(costs) > 1:
             return int(costs.argmin() + 1 + rng.integers(len(costs) - 1)) % len(costs)

@@ -1,4 +1,4 @@
-"""Compile or load a mission's kernels before its clock starts."""
+"""Compile or load a model's kernels before its clock starts."""
 
 import hashlib
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from filelock import FileLock
 
-from evo.cluster.island import Mission
+from evo.cluster.island import Draw, IslandModel
 from evo.core.part import nested_parts
 from evo.core.protocols import Constructor, Improver
 from evo.core.search import Search
@@ -16,28 +16,34 @@ from evo.kernels.clock import now
 _SECONDS = 0.01
 
 
-def warm_up(mission: Mission) -> Mission:
+def warm_up(model: IslandModel) -> IslandModel:
     """Give every part a moment's work, and discard the outcome."""
 
-    def moment() -> Search:
-        return Search(mission.problem, mission.rng(2), generation=1, deadline=now() + _SECONDS)
+    if model.problem.meter is not None:
+        # Every call of a user's function counts against the budget.
+        return model
 
-    with _first_on_this_node_goes_alone(kinds_of_parts(mission)):
-        for algorithm in mission.algorithms:
+    def moment() -> Search:
+        return Search(
+            model.problem, model.rng(Draw.WARM_UP), generation=1, deadline=now() + _SECONDS
+        )
+
+    with _first_on_this_node_goes_alone(kinds_of_parts(model)):
+        for algorithm in model.algorithms:
             state = algorithm.step(algorithm.start(moment()), moment())
-            schedule = algorithm.schedule_at(state, 0, mission.problem)
-            algorithm.with_member(state, 0, schedule, moment())
+            solution = algorithm.solution_at(state, 0, model.problem)
+            algorithm.with_member(state, 0, solution, moment())
             for part in nested_parts(algorithm):
                 if isinstance(part, Constructor):
                     next(iter(part.construct(moment())))
                 elif isinstance(part, Improver):
-                    part.improve(schedule, moment())
-    return mission
+                    part.improve(solution, moment())
+    return model
 
 
-def kinds_of_parts(mission: Mission) -> str:
-    """Missions that agree in this need much the same kernels."""
-    parts = (part for algorithm in mission.algorithms for part in nested_parts(algorithm))
+def kinds_of_parts(model: IslandModel) -> str:
+    """IslandModels that agree in this need much the same kernels."""
+    parts = (part for algorithm in model.algorithms for part in nested_parts(algorithm))
     return " ".join(type(part).__name__ for part in parts)
 
 

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from typing import Any
 
 from evo.cluster.connection import REAL_HOME
-from evo.cluster.executor import Line, Task, attempt
+from evo.cluster.executor import Channel, Task, attempt
 
 
 class Worker:
@@ -24,13 +24,13 @@ class Worker:
 
     def prepare(self, recipe: bytes) -> tuple[None, str | None]:
         self._halt.clear()
-        self._context, failure = attempt(Task(_make_context, recipe), None, Line())
+        self._context, failure = attempt(Task(_make_context, recipe), None, Channel())
         return None, failure
 
     def run(self, task: bytes) -> tuple[Any, str | None]:
         self._news.clear()
-        line = Line(self._halt.is_set, self._news.append)
-        return attempt(Task(_do_task, task), self._context, line)
+        channel = Channel(self._halt.is_set, self._news.append)
+        return attempt(Task(_do_task, task), self._context, channel)
 
     def news(self) -> list[Any]:
         """What the running task has posted since the last call: one item or none."""
@@ -45,10 +45,10 @@ class Worker:
 
 # These bytes come from the driver of this run, never from a file. They are unpickled here and
 # not by Ray, so that a missing import comes back as a failure with its traceback.
-def _make_context(_: None, line: Line, recipe: bytes) -> Any:
+def _make_context(_: None, channel: Channel, recipe: bytes) -> Any:
     return pickle.loads(recipe)()
 
 
-def _do_task(context: Any, line: Line, pickled: bytes) -> Any:
+def _do_task(context: Any, channel: Channel, pickled: bytes) -> Any:
     task: Task = pickle.loads(pickled)
-    return task.work(context, line, task.argument)
+    return task.work(context, channel, task.argument)

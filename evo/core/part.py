@@ -2,10 +2,15 @@
 
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, dataclass_transform
+from typing import Any, ClassVar, Generic, dataclass_transform
 
-from evo.errors import InputError
-from evo.shop.problem import Problem
+from typing_extensions import TypeVar
+
+from evo.core.problem import Problem, Role
+from evo.core.problem import Unsuitable as Unsuitable
+
+# The kind of problem that a part is written for.
+AnyProblem = TypeVar("AnyProblem", bound=Problem, default=Any)
 
 
 def parameter(
@@ -19,8 +24,9 @@ def parameter(
     return field(default=default, metadata={"about": about, "low": low, "high": high})
 
 
-class Unsuitable(InputError):
-    """A part cannot honour a feature of the problem. The message continues its name."""
+def usual(role: Role) -> Any:
+    """The default of a parameter that holds whichever part the problem has for a role."""
+    return lambda problem, _: problem.usual_part(role)
 
 
 class _Everything(Container[str]):
@@ -34,22 +40,22 @@ ANY_FEATURE: Container[str] = _Everything()
 
 @dataclass_transform(kw_only_default=True, frozen_default=True)
 @dataclass(frozen=True, kw_only=True)
-class Part:
+class Part(Generic[AnyProblem]):
     kind: ClassVar[str]
     # The features of a problem that the part honours, beyond those that every part must.
     features: ClassVar[Container[str]] = ()
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         dataclass(frozen=True, kw_only=True)(cls)
 
-    def check(self, problem: Problem) -> None:
+    def check(self, problem: AnyProblem) -> None:
         """Raise `Unsuitable` if this part cannot work on the problem. Runs before the search."""
 
 
 def require_suitable(part: Part, problem: Problem) -> None:
     """Refuse a problem with a feature that the part does not list, or that fails its `check`."""
-    if lacking := sorted(each for each in problem.features if each not in part.features):
-        raise Unsuitable(f"does not support {', '.join(lacking)}")
+    problem.require_support(part)
     part.check(problem)
 
 

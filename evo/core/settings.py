@@ -8,7 +8,7 @@ from evo.errors import InputError
 
 Settings = dict[str, Any]
 
-_STOPS = ("time_limit", "generations", "target", "stagnation")
+_STOPS = ("time_limit", "generations", "evaluations", "target", "stagnation")
 
 
 def flatten(nested: Mapping[str, Any], prefix: str = "") -> Settings:

@@ -1,4 +1,4 @@
-"""Compiled crossovers."""
+"""Crossovers that suit any problem."""
 
 from typing import ClassVar
 
@@ -70,6 +70,26 @@ class UniformCrossover(Crossover):
     def cross(self, mothers: Genomes, fathers: Genomes, search: Search) -> tuple[Genomes, Genomes]:
         exchanged = search.rng.random(mothers.shape, np.float32) < self.share
         return np.where(exchanged, fathers, mothers), np.where(exchanged, mothers, fathers)
+
+
+class SimulatedBinary(Crossover):
+    """Simulated binary crossover (SBX) of Deb and Agrawal (1995), for real genes.
+
+    Half of the genes are crossed. For u drawn from [0, 1), the children lie b times as far apart
+    as their parents, about the same mean: b = (2u)^(1/(eta+1)) if u <= 0.5, and otherwise
+    b = (1/(2 - 2u))^(1/(eta+1)). Either child may get either of the two values.
+    """
+
+    features = ANY_FEATURE
+    genomes: ClassVar[tuple[Genome, ...]] = ("keys",)
+    eta: float = parameter(15.0, "The larger, the nearer children lie to their parents.", low=0)
+
+    def cross(self, mothers: Genomes, fathers: Genomes, search: Search) -> tuple[Genomes, Genomes]:
+        draw, choice = search.rng.random((2, *mothers.shape))
+        spread = np.where(draw <= 0.5, 2 * draw, 1 / (2 - 2 * draw)) ** (1 / (self.eta + 1))
+        offset = np.where(choice < 0.25, spread, -spread) * (mothers - fathers) / 2
+        mean, crossed = (mothers + fathers) / 2, choice < 0.5
+        return np.where(crossed, mean + offset, mothers), np.where(crossed, mean - offset, fathers)
 
 
 @kernel

@@ -5,9 +5,10 @@ from typing import Literal
 import numpy as np
 
 from evo.core.part import ANY_FEATURE, parameter
+from evo.core.problem import Cost
 from evo.core.protocols import Genomes, Replacement, Selection
 from evo.core.search import Search
-from evo.kernels.arrays import Floats, Indices, Times
+from evo.kernels.arrays import Array, Floats, Indices
 
 Scaling = Literal["inverse-gap", "window", "ceiling"]
 _ABOUT_SCALING = (
@@ -24,7 +25,7 @@ class Roulette(Selection):
     features = ANY_FEATURE
     scaling: Scaling = parameter("window", _ABOUT_SCALING)
 
-    def select(self, costs: Times, count: int, search: Search) -> Indices:
+    def select(self, costs: Array, count: int, search: Search) -> Indices:
         return _spin(fitness(costs, self.scaling, search.problem.lower_bound), count, search)
 
 
@@ -35,18 +36,29 @@ class Proportional(Replacement):
     scaling: Scaling = parameter("window", _ABOUT_SCALING)
     elite: int = parameter(1, "How many of the best survive for certain.", low=0)
 
-    def survivors(self, genomes: Genomes, costs: Times, size: int, search: Search) -> Indices:
+    def survivors(self, genomes: Genomes, costs: Array, size: int, search: Search) -> Indices:
         elite = np.argsort(costs, kind="stable")[: min(self.elite, size)].astype(np.int32)
         shares = fitness(costs, self.scaling, search.problem.lower_bound)
         return np.concatenate((elite, _spin(shares, size - len(elite), search)))
 
 
-def fitness(costs: Times, scaling: Scaling, lower_bound: int) -> Floats:
+def fitness(costs: Array, scaling: Scaling, lower_bound: Cost) -> Floats:
     """A positive score that grows as the cost falls."""
+    if costs.dtype.kind == "f":
+        costs, lower_bound = _on_integer_scale(costs), 0
     if scaling == "inverse-gap":
-        return 1.0 / (1.0 + np.maximum(0, costs - lower_bound))
+        return np.asarray(1.0 / (1.0 + np.maximum(0, costs - lower_bound)))
     worst = costs.max()
-    return np.asarray(1.0 + (worst - costs) + (worst if scaling == "ceiling" else 0))
+    return np.asarray(1.0 + (worst - costs) + (max(0, worst) if scaling == "ceiling" else 0))
+
+
+def _on_integer_scale(costs: Floats) -> Floats:
+    """Real costs have no unit and no zero, so spread them from 0 to the number of members."""
+    finite = costs[np.isfinite(costs)]
+    if not len(finite) or finite.min() == finite.max():
+        return np.asarray(len(costs) * (costs > costs.min()), np.float64)
+    low, high = finite.min(), finite.max()
+    return np.asarray((costs.clip(low, high) - low) / (high - low) * len(costs))
 
 
 def _spin(shares: Floats, count: int, search: Search) -> Indices:

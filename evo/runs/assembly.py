@@ -4,19 +4,22 @@ import inspect
 import math
 import traceback
 from dataclasses import MISSING, fields
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
+from types import UnionType
+from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
 
 from pydantic import TypeAdapter, ValidationError
 
+from evo.core import user_code
 from evo.core.part import Part, Unsuitable, require_suitable
+from evo.core.problem import Problem
 from evo.core.protocols import Variation
 from evo.core.settings import Settings
 from evo.errors import InputError, PartFailure, unknown
 from evo.operators.deap_bridge import BRIDGES, keyword_arguments
 from evo.runs import registry
-from evo.shop.problem import Problem
+from evo.runs.catalogue import require_domain
 
 REQUIRED = inspect.Parameter.empty
 
@@ -31,7 +34,7 @@ class Parameter(NamedTuple):
 
     @property
     def _members(self) -> tuple[Any, ...]:
-        is_union = get_args(self.annotation) and get_origin(self.annotation) is not Literal
+        is_union = get_origin(self.annotation) in (Union, UnionType)
         return get_args(self.annotation) if is_union else (self.annotation,)
 
     @property
@@ -40,7 +43,8 @@ class Parameter(NamedTuple):
 
     @property
     def part_class(self) -> type[Part] | None:
-        return next((m for m in self._members if inspect.isclass(m) and issubclass(m, Part)), None)
+        classes = (get_origin(member) or member for member in self._members)
+        return next((c for c in classes if inspect.isclass(c) and issubclass(c, Part)), None)
 
     @property
     def choices(self) -> tuple[Any, ...]:
@@ -96,19 +100,23 @@ class Assembly:
         kind = protocol.kind
         if isinstance(name, str):
             target = registry.find(kind, name, self._folder)
-        elif inspect.isclass(name) or inspect.isfunction(name):
-            target, name = name, registry.name_for(name)
+        elif isinstance(name, protocol):
+            return self._adopted(name, protocol, key, prefix, siblings)
+        elif callable(name):
+            target, name = name, user_code.name_for(user_code.unwrapped(name))
         else:
             raise InputError(f"{key} = {name!r} must be the name of a part; see `evo list {kind}`")
         self.resolved[key] = name
-        self.source_digests.append(registry.source_digest(target))
+        self.source_digests.append(user_code.source_digest(target))
         if inspect.isclass(target) and issubclass(target, protocol):
+            if self._problem is not None:
+                require_domain(kind, name, target, self._problem)
             if inspect.isabstract(target):
                 missing = ", ".join(sorted(vars(target)["__abstractmethods__"]))
                 raise InputError(f"{kind} {name!r} lacks the methods {missing}; define them")
             part = self.build(target, prefix)
         elif kind in BRIDGES and callable(target) and not inspect.isclass(target):
-            part = BRIDGES[kind](function=target, arguments=self._arguments(target, kind, prefix))
+            part = self._bridged(target, kind, prefix)
         else:
             raise InputError(f"{key} = {name!r} is no {kind}; subclass evo.{protocol.__name__}")
         try:
@@ -124,6 +132,16 @@ class Assembly:
             raise PartFailure(f"{kind} {name!r} failed:\n{traceback.format_exc()}") from None
         return part
 
+    def _adopted(
+        self, part: Part, protocol: type[Part], key: str, prefix: str, siblings: dict[str, Any]
+    ) -> Any:
+        """A part that the user has made stands for its class, with its values as the settings."""
+        part_class: Any = type(part)
+        values = [(each, getattr(part, each.name)) for each in parameters_of(part_class)]
+        chosen = {prefix + p.name: value for p, value in values if value is not p.default}
+        self._settings = chosen | self._settings
+        return self.named(protocol, key, part_class, prefix, siblings)
+
     def _given(self, key: str, parameter: Parameter, chosen: dict[str, Any]) -> Any:
         self.declared[key] = parameter
         value = self._settings.get(key, parameter.default)
@@ -134,13 +152,19 @@ class Assembly:
         is_none = isinstance(value, str) and value.lower() == "none"
         return None if is_none and parameter.is_optional else value
 
-    def _arguments(self, function: Any, kind: str, prefix: str) -> dict[str, Any]:
+    def _bridged(self, function: Any, kind: str, prefix: str) -> Part:
+        """A `functools.partial`, such as a toolbox makes, is its function with other defaults."""
+        fixed: dict[str, Any] = {}
+        if isinstance(function, partial) and not function.args:
+            function, fixed = function.func, function.keywords
         arguments = {}
-        for name, default in keyword_arguments(function, kind).items():
-            parameter = Parameter(name, type(default), default)
-            value = self._given(prefix + name, parameter, {})
-            arguments[name] = self.resolved[prefix + name] = value
-        return arguments
+        for name, default in (keyword_arguments(function, kind) | fixed).items():
+            key = prefix + name
+            self.declared[key] = Parameter(name, type(default), default)
+            arguments[name] = self.resolved[key] = self._settings.get(key, default)
+            if arguments[name] is REQUIRED:
+                raise InputError(f"the parameter {key!r} has no default; set it")
+        return BRIDGES[kind](function=function, arguments=arguments)
 
 
 @cache

@@ -3,6 +3,8 @@
 import tomllib
 from pathlib import Path
 
+from evo.core.problem import Problem, Unsuitable
+
 KINDS = (
     "algorithm",
     "encoding",
@@ -13,6 +15,7 @@ KINDS = (
     "mutation",
     "replacement",
 )
+_DOMAIN_PACKAGES = {"shop": "shops", "functions": "functions"}
 _PACKAGE = Path(__file__).parents[1]
 
 
@@ -27,3 +30,10 @@ def _read_tables() -> dict[str, dict[str, str]]:
 
 # Kind, then name, then `module:object` under `evo`.
 BUILT_IN = _read_tables()
+
+
+def require_domain(kind: str, name: str, part_class: type, problem: Problem) -> None:
+    """Refuse a part from one domain's package for another domain's problem."""
+    root, package, *_ = [*part_class.__module__.split("."), ""]
+    if root == "evo" and package in _DOMAIN_PACKAGES and package != problem.package:
+        raise Unsuitable(f"{kind} {name!r} is only for {_DOMAIN_PACKAGES[package]}")

@@ -6,20 +6,28 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from evo.cluster.migration import Migration
-from evo.cluster.stop import Stop
+from evo.core.stop import Stop
 from evo.errors import unknown
 from evo.operators.deap_bridge import BRIDGES, deap_operators, keyword_arguments
 from evo.runs import registry
 from evo.runs.assembly import REQUIRED, Parameter, parameters_of
 from evo.runs.catalogue import BUILT_IN
-from evo.runs.plan import Options
+from evo.runs.domains import domain_named
+from evo.runs.options import Options
 from evo.shop.benchmarks.families import FAMILIES
 from evo.shop.benchmarks.taillard import NAMES
 from evo.shop.model.objectives import OBJECTIVES
-from evo.shop.presets import descriptions
 
 _PLURALS = {f"{kind}s": kind for kind in BUILT_IN}
-KINDS = ("presets", "objectives", *_PLURALS, "settings", "families", "instances")
+KINDS = (
+    "presets",
+    "function-presets",
+    "objectives",
+    *_PLURALS,
+    "settings",
+    "families",
+    "instances",
+)
 
 
 class Entry(NamedTuple):
@@ -30,7 +38,12 @@ class Entry(NamedTuple):
 
 def entries(kind: str) -> list[Entry]:
     plural = {"family": "families"}.get(kind, kind if kind.endswith("s") else f"{kind}s")
-    tables = {"presets": descriptions(), "objectives": OBJECTIVES, "families": FAMILIES}
+    tables = {
+        "presets": domain_named("shop").presets(),
+        "function-presets": domain_named("function").presets(),
+        "objectives": OBJECTIVES,
+        "families": FAMILIES,
+    }
     if plural in tables:
         return [Entry(*pair) for pair in tables[plural].items()]
     if plural in _PLURALS:

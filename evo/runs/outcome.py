@@ -1,66 +1,82 @@
-"""From a voyage to a verified result, and from a user's schedule to one the search can use."""
+"""From a run's state to its result."""
 
 import math
-from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
-from evo.cluster.archipelago import Voyage
-from evo.errors import EvoError, InputError
+from evo.cluster.history import Row
+from evo.cluster.island import Draw, IslandModel
+from evo.cluster.run_state import RunState
+from evo.core.archive import Archive
+from evo.core.problem import Cost, Objective
+from evo.core.result import Generation, Population, RunResult
+from evo.core.search import Search
 from evo.runs.plan import Plan
-from evo.shop.model.schedule import ScheduledOperation, name_operations
-from evo.shop.model.verifier import match_operations, verify
-from evo.shop.problem import Problem, Schedule
-from evo.shop.result import Result
 
 
-def result_of(plan: Plan, voyage: Voyage, stopped_by: str, run_id: str | None = None) -> Result:
-    mission, problem = plan.mission, plan.mission.problem
-    objective = problem.objective
-    best = voyage.best(mission)
-    # An interrupt can come before any island has answered.
-    schedule = best.schedule if best else mission.start_from
-    if schedule is None:
-        schedule = problem.build(np.arange(problem.operations))
-    cost = problem.cost(schedule)
-    operations = name_operations(problem.instance, schedule.tolist())
-    verdict = verify(problem.instance, operations, objective.name)
-    if verdict.value != objective.value(cost):
-        fault = verdict.violations[0] if verdict.violations else f"its value is {verdict.value}"
-        raise EvoError(f"a part produced a schedule that fails verification: {fault}")
-    trace = [(seconds, found) for seconds, found in voyage.trace if found >= cost]
-    return Result(
-        instance=problem.instance.name,
-        objective=objective.name,
-        value=objective.value(cost),
-        lower_bound=objective.value(voyage.bound),
-        status="optimal" if cost <= voyage.bound else "feasible",
-        stopped_by=stopped_by,
-        seed=mission.seed,
-        evaluations=int(voyage.evaluations),
-        search_seconds=round(voyage.seconds, 4),
-        seconds_to_best=round(trace[-1][0] if trace else voyage.seconds, 4),
-        mlflow_run_id=run_id,
-        shop=problem.instance.shop,
-        algorithm=",".join(plan.presets),
-        generations=voyage.generation,
-        operations=operations,
-        trace=tuple((round(seconds, 4), objective.value(found)) for seconds, found in trace),
-    )
+def result_of(
+    plan: Plan, state: RunState, stopped_by: str, run_id: str | None = None, *, brief: bool = False
+) -> RunResult:
+    """A `brief` result has no history and no population, as befits one cell among thousands."""
+    model, objective = plan.model, plan.problem.objective
+    archive = state.archive(model)
+    if not archive.members:
+        archive = _stand_in(model)
+    trace = [(seconds, cost) for seconds, cost in state.trace if cost >= archive.score]
+    common: dict[str, Any] = {
+        "instance": plan.subject.name,
+        "objective": objective.name,
+        "value": objective.value(archive.score),
+        "lower_bound": bound_value(objective, state.bound),
+        "status": "optimal" if archive.score <= state.bound else "feasible",
+        "stopped_by": stopped_by,
+        "seed": model.seed,
+        "evaluations": state.evaluations,
+        "search_seconds": round(state.seconds, 4),
+        "seconds_to_best": round(trace[-1][0] if trace else state.seconds, 4),
+        "mlflow_run_id": run_id,
+        "algorithm": ",".join(plan.presets),
+        "generations": state.generation,
+        "trace": tuple((round(seconds, 4), objective.value(cost)) for seconds, cost in trace),
+    }
+    if not brief:
+        common["statistics"] = tuple(in_values(row, objective) for row in state.history.rows())
+        common["population"] = _population(model, state)
+    return plan.domain.result(plan.problem, archive, common)
 
 
-def starting_schedule(
-    problem: Problem, operations: Iterable[ScheduledOperation], source: str
-) -> Schedule:
-    """A user's schedule with every operation moved as early as its order allows."""
-    operations = list(operations)
-    if violations := verify(problem.instance, operations).violations:
-        raise InputError(
-            f"{source} is no schedule for {problem.instance.name!r}: {violations[0]}; "
-            "start from a result for the same instance"
-        )
-    by_job, _ = match_operations(problem.instance, operations)
-    starts = [math.floor(block.start) for blocks in by_job for block in blocks]
-    if max(starts) > 2**60 // problem.operations:
-        raise InputError(f"{source}: the start times are too large; remove the idle time")
-    return problem.build(problem.order_of(np.array(starts, np.int64)))
+def bound_value(objective: Objective, bound: Cost) -> int | float | None:
+    return objective.value(bound) if bound > -math.inf else None
+
+
+def in_values(row: Row, objective: Objective) -> Generation:
+    best, mean = objective.value(row.best_cost), objective.value(row.mean_cost)
+    return Generation(row.generation, row.evaluations, best, mean, round(row.seconds, 4))
+
+
+def _stand_in(model: IslandModel) -> Archive:
+    """An interrupt can come before any island has answered. It calls no function of the user's."""
+    search = Search(model.problem, model.rng(Draw.WARM_UP), allowance=0)
+    given = model.start_from
+    search.offer(model.problem.random_solutions(1, search.rng)[0] if given is None else given)
+    return search.archive
+
+
+def _population(model: IslandModel, state: RunState) -> Population:
+    """An algorithm that has no genomes gives its solutions."""
+    problem, blocks = model.problem, []
+    values: list[float] = []
+    for island in (island for island in state.islands if island.state):
+        algorithm, costs = model.algorithm(island.number), island.state["costs"].tolist()
+        genomes = island.state.get("genomes")
+        if genomes is None:
+            members = range(len(costs))
+            genomes = np.array([algorithm.solution_at(island.state, m, problem) for m in members])
+        blocks.append(genomes)
+        values += [
+            problem.objective.value(c) if c < problem.worst_cost else math.inf for c in costs
+        ]
+    if len({(block.shape[1:], block.dtype) for block in blocks}) == 1:
+        return Population(np.concatenate(blocks), np.array(values))
+    return Population([genome for block in blocks for genome in block], np.array(values))

@@ -8,10 +8,10 @@ from importlib.metadata import version
 from statistics import fmean
 from typing import Any
 
-from evo.cluster.legs import Sample
+from evo.cluster.history import Sample
+from evo.core.problem import Objective
+from evo.core.result import RunResult
 from evo.runs.plan import Plan
-from evo.shop.model.objectives import Objective
-from evo.shop.result import Result
 from evo.tracking.tracker import Point
 
 # Beyond this many islands, or into a long run, points thin out so that the store stays small.
@@ -22,13 +22,11 @@ _LONGEST_WAIT = 2.0
 
 
 def run_parameters(plan: Plan) -> dict[str, Any]:
-    instance = plan.mission.problem.instance
+    instance = plan.subject
     return {
         "instance": instance.name,
         "instance_hash": instance.digest,
-        "shop": instance.shop,
-        "jobs": len(instance.jobs),
-        "machines": len(instance.machines),
+        **plan.domain.describe(plan.problem),
         **plan.parameters,
         **_versions(),
     }
@@ -42,12 +40,12 @@ def _versions() -> dict[str, str]:
     }
 
 
-def final_metrics(result: Result) -> dict[str, float]:
+def final_metrics(result: RunResult) -> dict[str, float]:
     names = ("value", "lower_bound", "gap", "evaluations", "search_seconds", "seconds_to_best")
     return {name: getattr(result, name) for name in (*names, "generations")}
 
 
-def final_tags(result: Result) -> dict[str, str]:
+def final_tags(result: RunResult) -> dict[str, str]:
     return {"status": result.status, "stopped_by": result.stopped_by}
 
 

@@ -1,20 +1,34 @@
 """The kinds of part as the shop's own parts use them, and the conditions that they share."""
 
+from typing import TYPE_CHECKING
+
 from evo.core.part import ANY_FEATURE, Unsuitable, parameter, suits
-from evo.core.protocols import (
-    Algorithm,
-    Constructor,
-    Crossover,
-    Encoding,
-    Genome,
-    Genomes,
-    Improver,
-    Mutation,
-    State,
-    Walker,
-)
-from evo.core.search import Search
+from evo.core.protocols import Genome, Genomes, State
 from evo.shop.problem import Problem
+
+# For the type checker, these have a shop's `Problem`. At run time they are the engine's own.
+if TYPE_CHECKING:
+    from evo.core import protocols, search
+
+    Search = search.Search[Problem]
+    Algorithm = protocols.Algorithm[Problem]
+    Constructor = protocols.Constructor[Problem]
+    Crossover = protocols.Crossover[Problem]
+    Encoding = protocols.Encoding[Problem]
+    Improver = protocols.Improver[Problem]
+    Mutation = protocols.Mutation[Problem]
+    Walker = protocols.Walker[Problem]
+else:
+    from evo.core.protocols import (
+        Algorithm,
+        Constructor,
+        Crossover,
+        Encoding,
+        Improver,
+        Mutation,
+        Walker,
+    )
+    from evo.core.search import Search
 
 __all__ = [
     "ANY_FEATURE",

@@ -4,16 +4,17 @@ from collections.abc import Callable
 from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import groupby
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, ClassVar, Literal, TypeVar, cast
 
 import numpy as np
 
-from evo.kernels.arrays import Array, Indices, Times, are_permutations
+from evo.core import problem as engine
+from evo.kernels.arrays import NEVER, Array, Indices, Times, are_permutations
 from evo.kernels.jit import kernel
 from evo.shop.model.arrays import Shop, shop_arrays
 from evo.shop.model.bounds import lower_bound
 from evo.shop.model.instance import Instance
-from evo.shop.model.objectives import objective_for
+from evo.shop.model.objectives import Objective, objective_for
 from evo.shop.timing.append import append_each, new_front
 from evo.shop.timing.dense import dense_each, is_dense, new_floor
 from evo.shop.timing.gaps import fill_gaps_each, new_agenda
@@ -33,8 +34,12 @@ _BUILDERS: dict[str, tuple[Callable[..., None], Callable[[Shop], Any]]] = {
 }
 
 
-class Problem:
+class Problem(engine.Problem):
     """Builds schedules from orders of operations, and tells what they cost."""
+
+    package = "shop"
+    worst_cost: ClassVar[Any] = NEVER
+    objective: Objective
 
     def __init__(self, instance: Instance, objective: str = "makespan") -> None:
         self.instance = instance
@@ -54,6 +59,22 @@ class Problem:
     @cached_property
     def lower_bound(self) -> int:
         return lower_bound(self.shop)
+
+    @property
+    def size(self) -> int:
+        return self.operations
+
+    def random_solutions(self, count: int, rng: np.random.Generator) -> Array:
+        return np.array([self.build(rng.permutation(self.operations)) for _ in range(count)])
+
+    def usual_part(self, role: engine.Role) -> str:
+        return {
+            "encoding": "job-sequence" if self.shop.permutation else "permutation",
+            "real encoding": "random-keys",
+            "constructor": "dispatch",
+            "improver": "annealing",
+            "descent": "descent",
+        }[role]
 
     @property
     def is_plain(self) -> bool:

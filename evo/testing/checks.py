@@ -25,6 +25,7 @@ from evo.core.search import Search
 from evo.core.settings import flatten
 from evo.errors import InputError
 from evo.kernels.arrays import Array
+from evo.operators.deap_bridge import DeapVariation
 from evo.runs.assembly import Assembly
 from evo.runs.catalogue import BUILT_IN
 from evo.shop.benchmarks.samples import sample_problems
@@ -145,11 +146,18 @@ def _check_replacement(replacement: Replacement, search: Search) -> list[Array]:
 
 def _check_variation(operator: Crossover | Mutation, search: Search) -> list[Array]:
     problem, outputs = search.problem, []
+    errors: list[Exception] = []
     for name in _ENCODINGS:
         try:
             encoding = _built(name, Encoding, problem, {})
             operator.check_encoding(encoding, problem)
         except Unsuitable:
+            continue
+        except Exception as error:
+            if not isinstance(operator, DeapVariation):
+                raise
+            # A function cannot say which genomes it suits, and may fail on the others.
+            errors.append(error)
             continue
         parents = [encoding.random(_MEMBERS, search) for _ in range(2)]
         before = [each.copy() for each in parents]
@@ -159,6 +167,8 @@ def _check_variation(operator: Crossover | Mutation, search: Search) -> list[Arr
             children = operator.mutate(parents[0], search)
         _require(_same(before, parents), "the operator changed the parents")
         outputs += [children, _check_fitness(encoding, encoding.repair(children, problem), problem)]
+    if errors and not outputs:
+        raise AssertionError(f"the operator fails on every encoding: {errors[0]!r}") from errors[0]
     if not outputs:
         raise Unsuitable("suits no encoding of this problem")
     return outputs
@@ -175,7 +185,7 @@ def _check_algorithm(algorithm: Algorithm, search: Search) -> list[Array]:
     if not search.should_stop():
         state = algorithm.with_member(state, 0, _random_schedule(search), search)
         for member in (0, int(state["costs"].argmin())):
-            cost = _verified_cost(problem, algorithm.schedule_at(state, member, problem))
+            cost = _verified_cost(problem, algorithm.solution_at(state, member, problem))
             _require(cost == state["costs"][member], "a member's fitness is not its own")
     return list(state.values())
 
@@ -197,7 +207,7 @@ def _verified_cost(problem: Problem, schedule: Schedule) -> int:
 
 
 def _random_schedule(search: Search) -> Schedule:
-    return search.problem.build(search.rng.permutation(search.problem.operations))
+    return np.asarray(search.problem.random_solutions(1, search.rng)[0])
 
 
 def _leaving_unchanged(inputs: list[Array], call: Callable[[], Any]) -> Any:

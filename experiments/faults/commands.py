@@ -34,7 +34,7 @@ def started_evo(arguments, **options):
 
 def saved_voyage(folder):
     with suppress(OSError), np.load(Path(folder) / "checkpoint.npz") as arrays:
-        return json.loads(arrays["header"].tobytes())["voyage"]
+        return json.loads(arrays["header"].tobytes())["state"]
     return {}
 
 

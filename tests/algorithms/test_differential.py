@@ -34,8 +34,8 @@ def test_a_trial_takes_genes_at_the_crossover_rate_and_always_one():
 
 def test_shojaeis_variant_keeps_its_rate_holds_ranks_and_changes_only_for_the_better():
     settings = {"preset": "shojaei-de", "objective": "weighted-mean-completion"}
-    mission = make_plan(evo.read("shojaei-5x3-1"), settings).mission
-    [algorithm], search = mission.algorithms, search_on(mission.problem)
+    model = make_plan(evo.read("shojaei-5x3-1"), settings).model
+    [algorithm], search = model.algorithms, search_on(model.problem)
     first = state = algorithm.start(search)
     for _ in range(10):
         before, state = state, algorithm.step(state, search)

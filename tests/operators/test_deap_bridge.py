@@ -63,7 +63,7 @@ def test_an_unsuitable_operator_is_refused_with_the_reason(settings, complaint):
 
 
 def test_a_users_function_gets_its_keyword_arguments():
-    [algorithm] = plan_with({"mutation": reverse_head, "mutation.length": 3}).mission.algorithms
+    [algorithm] = plan_with({"mutation": reverse_head, "mutation.length": 3}).model.algorithms
     mutants = algorithm.mutation.mutate(np.arange(5)[np.newaxis], search_on(PROBLEMS[0]))
     assert mutants.tolist() == [[2, 1, 0, 3, 4]]
 

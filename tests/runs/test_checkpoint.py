@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import evo
-from evo.runs.checkpoint import load_checkpoint
+from evo.runs.checkpoints.files import load_checkpoint
 from evo.storage import exclusive_folder
 from tests.plugins import GATE
 
@@ -18,13 +18,13 @@ def stop(_):
 
 
 def begin(**options):
-    """Leaves a folder as a crash after the first leg would."""
+    """Leaves a folder as a crash after the first epoch would."""
     options = {"algorithm": "ga", "generations": 12, "seed": 3, "tracking": False} | options
     options |= {"islands": 2, "executor": "local"}
     options["settings"] = {"checkpoint_seconds": 0, **options.get("settings", {})}
-    legs = iter(range(3))
+    epochs = iter(range(3))
     with pytest.raises(Stop):
-        evo.solve(SHOP, output="run", progress=lambda p: next(legs) == 2 and stop(p), **options)
+        evo.solve(SHOP, output="run", progress=lambda p: next(epochs) == 2 and stop(p), **options)
     return evo.solve(SHOP, **options)
 
 
@@ -55,9 +55,10 @@ def test_a_long_generation_shows_progress_and_its_best_schedule_is_saved(folder)
     seen = []
     with pytest.raises(Stop):
         evo.solve(SHOP, output="run", progress=lambda now: stop(seen.append(now)), **options)
-    checkpoint = load_checkpoint(folder / "run")
-    assert checkpoint.voyage.islands[0].generation == -1
-    assert checkpoint.voyage.unfinished_best.cost == seen[0].value
+    state = load_checkpoint(folder / "run").state(evo.Problem(evo.read(SHOP)))
+    assert state.islands[0].generation == -1
+    assert state.unfinished.score == seen[0].value
+    assert seen[0].evaluations > 0
     closed.unlink()
     assert evo.resume("run").operations == evo.solve(SHOP, **options).operations
 

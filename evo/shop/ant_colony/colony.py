@@ -43,6 +43,7 @@ class AntColony(Algorithm):
     The members are the best schedules since the pheromone last converged and was reset.
     """
 
+    features = ()
     ants: int = parameter(4, "Beam searches in a generation.", low=1, high=200)
     width: int = parameter(8, "Partial schedules in an ant's beam.", low=1, high=200)
     extensions: int = parameter(2, "Sons drawn for each partial schedule.", low=1)
@@ -93,7 +94,7 @@ class AntColony(Algorithm):
         )
         return {**latest, "pheromone": values, "convergence": np.array(convergence)}
 
-    def schedule_at(self, state: State, member: int, problem: Problem) -> Schedule:
+    def solution_at(self, state: State, member: int, problem: Problem) -> Schedule:
         return np.array(state["schedules"][member])
 
     def with_member(self, state: State, member: int, schedule: Schedule, search: Search) -> State:

@@ -1,40 +1,38 @@
-"""Presets are config files that ship with the package. `auto` adds layers from `auto/`."""
+"""The presets for shops. `auto` lays files from `auto/` over its own, to suit the shop."""
 
-import tomllib
-from functools import cache, reduce
+from collections.abc import Sequence
 from pathlib import Path
 
-from evo.core.settings import Settings, flatten, overlay
-from evo.errors import unknown
-from evo.shop.presets import flow_shops, job_shops, open_shops
+from evo.core.presets import Layer, descriptions_in, layered, read_preset
+from evo.core.settings import Settings
+from evo.core.stop import Budget
 from evo.shop.problem import Problem
 
-_FOLDER = Path(__file__).parent
+FOLDER = Path(__file__).parent
 
 
-@cache
 def descriptions() -> dict[str, str]:
-    """Each preset's name and the comment that opens its file."""
-    files = sorted(_FOLDER.glob("*.toml"))
-    return {f.stem: f.read_text("utf-8").partition("\n")[0].removeprefix("# ") for f in files}
+    return descriptions_in(FOLDER)
 
 
-def preset_settings(name: str, problem: Problem) -> Settings:
-    if name not in descriptions():
-        raise unknown("preset", name, descriptions())
-    layers = _layers(problem) if name == "auto" else []
-    return reduce(overlay, (_read(f"auto/{layer}") for layer in layers), _read(name))
+def preset_settings(name: str, problem: Problem, budget: Budget) -> Settings:
+    if name != "auto":
+        return layered(FOLDER, name)
+    if problem.meter is not None:
+        return read_preset(FOLDER / "auto", "own-objective")
+    return layered(FOLDER, name, _layers(problem, budget))
 
 
-@cache
-def _read(name: str) -> Settings:
-    return flatten(tomllib.loads((_FOLDER / f"{name}.toml").read_text("utf-8")))
-
-
-def _layers(problem: Problem) -> list[str]:
-    """The files that `auto` lays over its own, for this shop and objective."""
+def _layers(problem: Problem, budget: Budget) -> Sequence[Layer]:
+    """Each kind's module imports its own searches, so only the one that is needed is loaded."""
     if problem.instance.shop == "open":
-        return open_shops.layers(problem)
+        from evo.shop.presets import open_shops
+
+        return open_shops.layers(problem, budget)
     if problem.instance.shop == "job":
-        return job_shops.layers(problem)
-    return flow_shops.layers(problem)
+        from evo.shop.presets import job_shops
+
+        return job_shops.layers(problem, budget)
+    from evo.shop.presets import flow_shops
+
+    return flow_shops.layers(problem, budget)

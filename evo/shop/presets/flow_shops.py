@@ -1,5 +1,6 @@
 """Which files of `auto/` suit a flow shop."""
 
+from evo.core.stop import Budget
 from evo.shop.improvers.flow.beam import FlowBeam
 from evo.shop.improvers.flow.flow_table import is_regular_flow
 from evo.shop.parts import suits
@@ -9,7 +10,7 @@ _SMALL_FLOW_SHOP = 400
 _WALKABLE_JOBS = 100
 
 
-def layers(problem: Problem) -> list[str]:
+def layers(problem: Problem, budget: Budget) -> list[str]:
     plain_makespan = problem.shop.is_makespan and problem.is_plain
     chosen = ["flow", "beam"] if suits(FlowBeam(), problem) else ["flow"]
     if problem.shop.permutation:

@@ -1,12 +1,13 @@
 """Which files of `auto/` suit an open shop."""
 
+from evo.core.stop import Budget
 from evo.shop.problem import Problem
 from evo.shop.timing.dense import is_dense
 
 _LARGE_SHOP = 700
 
 
-def layers(problem: Problem) -> list[str]:
+def layers(problem: Problem, budget: Budget) -> list[str]:
     shop = problem.shop
     if not problem.is_plain:
         return ["polished", "patient"]

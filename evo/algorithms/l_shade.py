@@ -1,0 +1,108 @@
+"""L-SHADE (Tanabe and Fukunaga 2014): differential evolution that learns from its successes."""
+
+import math
+
+import numpy as np
+
+from evo.algorithms.differential import ABOUT_STRATEGY, DifferentialBase, with_winners
+from evo.algorithms.trial_vectors import Rates, StrategyName
+from evo.core.individuals import Individuals
+from evo.core.part import parameter
+from evo.core.protocols import State
+from evo.core.search import Search
+from evo.kernels.arrays import Floats
+from evo.kernels.jit import kernel
+from evo.kernels.random import Stream, below, uniform
+
+# The spread of F and of CR about a remembered mean, as in the paper.
+_SPREAD = 0.1
+_SCALE, _CROSSOVER = range(2)
+# A gain over a member that had no finite cost counts as this much.
+_LARGEST_GAIN = 1e300
+# Costs that differ by less than this share of their size differ only by rounding.
+_ROUNDING = 1e-14
+
+
+class LShade(DifferentialBase):
+    """L-SHADE: F and CR follow past successes, and the population shrinks with the budget.
+
+    For each trial one of `memory` pairs (mF, mCR) is picked. F is drawn from Cauchy(mF, 0.1),
+    again until it is positive, and cut at 1; CR is drawn from Normal(mCR, 0.1) and cut to [0, 1].
+    After each generation the oldest pair becomes the Lehmer means, sum(w s^2) / sum(w s), of the
+    values s that won, with each win's gain as its weight w. Members that lose are kept as donors
+    of differences. The worst members leave, so that the size falls evenly to `final_population`.
+
+    Unlike in the paper, a mean CR of 0 is not final, and with `restart` a population whose costs
+    have become all alike makes way for a new one.
+    """
+
+    population: int = parameter(100, "Members at the start.", low=4, high=1_000_000)
+    strategy: StrategyName = parameter("current-to-pbest/1/bin", ABOUT_STRATEGY)
+    final_population: int = parameter(4, "Members at the end of the budget.", low=4)
+    memory: int = parameter(6, "Pairs of F and CR that are remembered.", low=1, high=10_000)
+    archive_size: float = parameter(2.6, "Losers kept for each member.", low=0, high=10)
+    first_crossover: float = parameter(0.5, "The mean CR at the start.", low=0, high=1)
+    restart: bool = parameter(True, "Start afresh when the population has converged.")
+
+    def first_state(self, members: Individuals, search: Search) -> State:
+        return {
+            **members.arrays(),
+            "means": np.tile([0.5, self.first_crossover], (self.memory, 1)),
+            "retired": np.empty((0, members.genomes.shape[1])),
+        }
+
+    def step(self, state: State, search: Search) -> State:
+        size, costs = self._planned_size(search.progress), state["costs"]
+        if self.restart and self._has_converged(state):
+            return self.first_state(self.fresh_members(size, search), search)
+        rates = Rates(*_draw_rates(search.stream(), state["means"], len(costs)))
+        trials = self.trials(state, rates, search, state["retired"])
+        gained = np.flatnonzero(trials.costs < costs)
+        following = with_winners(state, trials, trials.costs <= costs)
+        if len(gained):
+            gains = np.minimum(costs[gained] - trials.costs[gained], _LARGEST_GAIN)
+            following["means"] = _remember(state["means"], rates, gained, gains)
+            following["retired"] = np.concatenate((state["retired"], state["genomes"][gained]))
+        return self._shrunk(following, size, search)
+
+    def _planned_size(self, progress: float) -> int:
+        final = min(self.population, max(self.final_population, self.fewest_members))
+        return round(self.population + progress * (final - self.population))
+
+    def _has_converged(self, state: State) -> bool:
+        """Integer costs may be all alike on a plateau, so there the genomes must be alike too."""
+        least, most = state["costs"].min().item(), state["costs"].max().item()
+        if not math.isfinite(most) or most - least > _ROUNDING * abs(least):
+            return False
+        return isinstance(most, float) or self.diversity(state) == 0
+
+    def _shrunk(self, state: State, size: int, search: Search) -> State:
+        if size < len(state["costs"]):
+            kept = np.argsort(state["costs"], kind="stable")[:size]
+            state |= {"genomes": state["genomes"][kept], "costs": state["costs"][kept]}
+        room, retired = round(self.archive_size * len(state["costs"])), state["retired"]
+        if len(retired) > room:
+            state["retired"] = retired[search.rng.permutation(len(retired))[:room]]
+        return state
+
+
+def _remember(means: Floats, rates: Rates, winners: np.ndarray, gains: Floats) -> Floats:
+    """The memory without its oldest pair, and with the Lehmer means of the winning rates."""
+    weights, won = gains / gains.max(), np.array(rates)[:, winners]
+    newest = won**2 @ weights / np.maximum(won @ weights, np.finfo(float).tiny)
+    return np.concatenate((means[1:], newest[np.newaxis]))
+
+
+@kernel
+def _draw_rates(stream: Stream, means: Floats, count: int) -> tuple[Floats, Floats]:
+    scales, crossovers = np.zeros(count), np.empty(count)
+    for member in range(count):
+        mean = means[below(stream, len(means))]
+        while scales[member] <= 0:
+            cauchy = math.tan(math.pi * (uniform(stream) - 0.5))
+            scales[member] = min(1.0, mean[_SCALE] + _SPREAD * cauchy)
+        # Box and Muller's normal draw.
+        radius = math.sqrt(-2 * math.log(1 - uniform(stream)))
+        normal = radius * math.cos(2 * math.pi * uniform(stream))
+        crossovers[member] = min(1.0, max(0.0, mean[_CROSSOVER] + _SPREAD * normal))
+    return scales, crossovers

@@ -1,0 +1,1 @@
+"""The second domain: a user's function over reals, integers or permutations."""

@@ -1,0 +1,111 @@
+"""What a run needs to know of functions."""
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evo.core.archive import Archive
+from evo.core.domain import Domain
+from evo.core.problem import Solution
+from evo.core.result import RESULT, common_entries
+from evo.core.settings import Settings
+from evo.core.stop import Budget
+from evo.core.user_code import UserFunction
+from evo.errors import InputError
+from evo.files.documents import load_json
+from evo.functions import presets
+from evo.functions.function import Function
+from evo.functions.problem import FunctionProblem
+from evo.functions.result import FunctionResult
+from evo.functions.spaces import space_from
+
+
+class FunctionDomain(Domain[FunctionProblem]):
+    name = Function.domain
+    preset_folder = presets.FOLDER
+
+    def problem(self, subject: Function, objective: Any, folder: Path) -> FunctionProblem:
+        """A function is its own objective. A campaign's `objective` is for the shops in it."""
+        return FunctionProblem(subject)
+
+    def preset_settings(self, name: str, problem: FunctionProblem, budget: Budget) -> Settings:
+        return presets.preset_settings(name, problem.space, budget)
+
+    def describe(self, problem: FunctionProblem) -> dict[str, Any]:
+        function = problem.function
+        return {
+            "space": problem.space.kind,
+            "variables": problem.size,
+            "constraints": len(function.constraints),
+            "vectorized": function.vectorized,
+        }
+
+    def code_digest(self, problem: FunctionProblem) -> str:
+        return problem.function.code_digest
+
+    def starting_solution(self, problem: FunctionProblem, given: Any) -> Solution:
+        """From a point, a result, or the folder of a run."""
+        if isinstance(given, str | os.PathLike):
+            path = Path(given)
+            document = load_json(path / RESULT if path.is_dir() else path)
+            given = document.get("x") if isinstance(document, dict) else document
+        try:
+            x = np.array(getattr(given, "x", given), np.float64)
+        except (TypeError, ValueError):
+            x = np.empty(0)
+        if not problem.space.contains(x):
+            raise InputError(f"start_from is no point of {problem.space!r:.200}; give one that is")
+        return x.astype(problem.dtype)
+
+    def store(self, problem: FunctionProblem) -> dict[str, Any]:
+        function = problem.function
+        codes = (function.code, *function.constraints)
+        return {
+            "name": function.name,
+            "functions": [[each.name, each.reference] for each in codes],
+            "space": function.space.description(),
+            "vectorized": function.vectorized,
+            "objectives": function.objectives,
+        }
+
+    def restore(self, stored: dict[str, Any], function: Any) -> tuple[Function, FunctionProblem]:
+        """`function` may be a list: the function, and then its constraints."""
+        named = stored["functions"]
+        given = list(function) if isinstance(function, list | tuple) else [function]
+        given += [None] * (len(named) - len(given))
+        if len(given) > len(named):
+            raise InputError(f"the run has {len(named) - 1} constraints; give no more than those")
+        code, *constraints = (
+            UserFunction.restored(name, reference, replacement)
+            for (name, reference), replacement in zip(named, given, strict=True)
+        )
+        subject = Function(
+            name=stored["name"],
+            code=code,
+            space=space_from(**stored["space"]),
+            constraints=tuple(constraints),
+            vectorized=stored["vectorized"],
+            objectives=stored["objectives"],
+        )
+        return subject, FunctionProblem(subject)
+
+    def result(
+        self, problem: FunctionProblem, archive: Archive, common: dict[str, Any]
+    ) -> FunctionResult:
+        """The function is not called again, since that would go beyond its budget."""
+        cost, x = archive.members[0]
+        common["status"] = "feasible" if common["value"] < math.inf else "infeasible"
+        violation = problem.objective.violation(cost)
+        return FunctionResult(**common, x=x.copy(), violation=violation)
+
+    def read_result(
+        self, document: dict[str, Any], stored: dict[str, Any] | None
+    ) -> FunctionResult:
+        x, violation = np.array(document["x"]), document["violation"]
+        return FunctionResult(**common_entries(document), x=x, violation=violation)
+
+
+DOMAIN = FunctionDomain()

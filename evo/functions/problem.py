@@ -1,0 +1,131 @@
+"""A function as a problem. A solution is the point x itself."""
+
+import math
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+
+from evo.core.metering import Meter, Scores, failure_text, score_in_turn
+from evo.core.problem import Problem, Role, Solution
+from evo.errors import PartFailure
+from evo.functions.function import Function
+from evo.kernels.arrays import Array, Floats
+
+# A point that breaks the constraints by v in all costs _INFEASIBLE + v * _COST_OF_VIOLATION.
+# So a feasible point beats any other, and the smaller violation wins: Deb's rule (2000). The
+# factor keeps violations as small as 1e-32 apart, and the cap keeps the cost finite.
+_INFEASIBLE, _COST_OF_VIOLATION, _LARGEST_VIOLATION = 1e200, 1e216, 1e80
+
+_ENCODINGS = {
+    "reals": ("reals", "reals"),
+    "integers": ("integers", "rounded-reals"),
+    "permutations": ("items", "item-keys"),
+}
+
+
+class FunctionValue:
+    """A cost is the function's value, unless the point is infeasible and so has none."""
+
+    name = "value"
+
+    def __init__(self, is_constrained: bool) -> None:
+        self.ceiling = _INFEASIBLE if is_constrained else math.inf
+
+    def value(self, cost: float) -> float:
+        return float(cost) if cost < self.ceiling else math.inf
+
+    def cost_at_most(self, value: float) -> float:
+        return min(value, math.nextafter(self.ceiling, 0))
+
+    def violation(self, cost: float) -> float:
+        return (cost - _INFEASIBLE) / _COST_OF_VIOLATION if self.ceiling < cost < math.inf else 0.0
+
+
+class FunctionProblem(Problem):
+    package: ClassVar[str] = "functions"
+    objective: FunctionValue
+    meter: Meter
+
+    def __init__(self, function: Function) -> None:
+        self.function = function
+        self.space = function.space
+        self.bounds, self.dtype = self.space.bounds, self.space.dtype
+        self.objective = FunctionValue(bool(function.constraints))
+        self.meter = Meter(self._score_together if function.vectorized else self._score_in_turn)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FunctionProblem, (self.function,)
+
+    @property
+    def size(self) -> int:
+        return self.space.size
+
+    def cost(self, solution: Solution) -> float:
+        return float(self.meter.costs(np.array([solution], self.dtype))[0])
+
+    def random_solutions(self, count: int, rng: np.random.Generator) -> Array:
+        return self.space.random(count, rng)
+
+    def usual_part(self, role: Role) -> str:
+        if role in ("encoding", "real encoding"):
+            return _ENCODINGS[self.space.kind][role == "real encoding"]
+        return "random-solutions" if role == "constructor" else "hill-climbing"
+
+    def mean_cost(self, costs: Array) -> float:
+        """The mean over the feasible members."""
+        feasible = costs[costs < self.objective.ceiling]
+        return float(feasible.sum() / len(feasible)) if len(feasible) else math.inf
+
+    def _score_in_turn(self, points: Array, should_stop: Callable[[], bool]) -> Scores:
+        cost_of = self._cost_if_feasible if self.function.constraints else self.function.code.call
+        return score_in_turn(cost_of, points, should_stop)
+
+    def _cost_if_feasible(self, x: Array) -> Any:
+        """The function is not called outside its constraints, where it may be undefined."""
+        violation = sum(_excess(g.call(x.copy())).sum() for g in self.function.constraints)
+        return _cost_of(violation) if violation else self.function.code.call(x)
+
+    def _score_together(self, points: Array, _: Callable[[], bool]) -> Scores:
+        count = len(points)
+        try:
+            if not self.function.constraints:
+                return Scores(self._values_of(points.copy()), count)
+            excesses = (_by_point(g.call(points.copy()), count) for g in self.function.constraints)
+            violations = np.hstack([_excess(each) for each in excesses]).sum(axis=1)
+            costs, feasible = _cost_of(violations), violations == 0
+            if feasible.any():
+                costs[feasible] = self._values_of(points[feasible])
+            return Scores(costs, count)
+        except Exception as error:
+            return Scores(np.full(count, math.inf), count, failure_text(error))
+
+    def _values_of(self, points: Array) -> Floats:
+        values = _by_point(self.function.code.call(points), len(points))
+        if values.shape[1] != 1:
+            raise PartFailure(
+                f"your function returned {values.shape[1]} numbers for each point; return one, "
+                "or set objectives"
+            )
+        return values[:, 0]
+
+
+def _by_point(answer: Any, count: int) -> Floats:
+    """What a vectorized function returned, with a row for each point."""
+    values = np.array(answer, np.float64)
+    if values.shape[:1] != (count,) or values.ndim > 2:
+        raise PartFailure(
+            f"a vectorized function gets a point in each row, and must return an entry for each; "
+            f"for {count} points, yours returned the shape {values.shape}"
+        )
+    return values.reshape(count, -1)
+
+
+def _excess(constraint_values: Any) -> Floats:
+    """How far each value is above 0. NaN counts as worst."""
+    values = np.asarray(constraint_values, np.float64)
+    return np.asarray(np.maximum(0.0, np.fmin(values, _LARGEST_VIOLATION)))
+
+
+def _cost_of(violation: Any) -> Any:
+    return np.nextafter(_INFEASIBLE + violation * _COST_OF_VIOLATION, math.inf)

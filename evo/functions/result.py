@@ -1,0 +1,46 @@
+"""What `minimize` returns."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from evo.core.result import RunResult
+from evo.kernels.arrays import Array
+
+if TYPE_CHECKING:
+    import pandas
+
+_MOST_VARIABLES_SHOWN = 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class FunctionResult(RunResult):
+    """The best point. If `status` is `infeasible`, it is the nearest to being feasible."""
+
+    domain: ClassVar[str] = "function"
+
+    x: Array = field(compare=False)
+    # The sum of the amounts by which the constraints exceed 0 at x.
+    violation: float = 0.0
+
+    def document(self) -> dict[str, Any]:
+        return super().document() | {"x": self.x.tolist()}
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """The point, with a row for each variable."""
+        import pandas
+
+        return pandas.DataFrame({"x": self.x})
+
+    def summary(self) -> dict[str, str]:
+        rows = super().summary()
+        if self.violation:
+            rows["value"] = f"none: x breaks the constraints by {self.violation:.6g}"
+        shown = np.array2string(self.x, 10**6, 6, separator=", ", threshold=_MOST_VARIABLES_SHOWN)
+        return rows | {"x": shown}
+
+    def picture(self) -> str:
+        from evo.reports.inline import convergence_image
+
+        return convergence_image(self)

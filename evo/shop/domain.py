@@ -1,0 +1,140 @@
+"""What a run needs to know of shops."""
+
+import math
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evo.core.archive import Archive
+from evo.core.domain import Domain
+from evo.core.result import common_entries
+from evo.core.settings import Settings
+from evo.core.stop import Budget
+from evo.core.user_code import UserFunction
+from evo.errors import EvoError, InputError
+from evo.shop import presets
+from evo.shop.benchmarks.reference import best_known
+from evo.shop.custom_objective import CustomProblem
+from evo.shop.formats.json_instance import from_json, to_json
+from evo.shop.formats.schedules import write_schedule
+from evo.shop.model.schedule import ScheduledOperation, name_operations
+from evo.shop.model.verifier import match_operations, verify
+from evo.shop.problem import Problem, Schedule
+from evo.shop.replanning.changes import Changes
+from evo.shop.result import Result, read_schedule
+from evo.storage import writing_to
+
+SCHEDULE, GANTT, PAGE = "schedule.csv", "gantt.png", "plan.html"
+
+
+class ShopDomain(Domain[Problem]):
+    name = Result.domain
+    preset_folder = presets.FOLDER
+
+    def problem(self, subject: Any, objective: Any, folder: Path) -> Problem:
+        if callable(objective) or (isinstance(objective, str) and ":" in objective):
+            return CustomProblem(subject, UserFunction.given(objective, folder))
+        return Problem(subject, "makespan" if objective is None else str(objective))
+
+    def preset_settings(self, name: str, problem: Problem, budget: Budget) -> Settings:
+        return presets.preset_settings(name, problem, budget)
+
+    def describe(self, problem: Problem) -> dict[str, Any]:
+        return {"shop": problem.instance.shop, "jobs": problem.jobs, "machines": problem.machines}
+
+    def code_digest(self, problem: Problem) -> str:
+        return problem.code.digest if isinstance(problem, CustomProblem) else ""
+
+    def best_known(self, problem: Problem) -> int | float | None:
+        return best_known(problem.instance, problem.objective.name)
+
+    def starting_solution(self, problem: Problem, given: Any) -> Schedule:
+        """From a result, or from a file or folder that holds a schedule."""
+        if isinstance(given, Result):
+            return _starting_schedule(problem, given.operations, "start_from")
+        if not isinstance(given, str | os.PathLike):
+            raise InputError(f"start_from must be a Result or a path, not {given!r:.60}")
+        return _starting_schedule(problem, read_schedule(Path(given))[0], str(given))
+
+    def store(self, problem: Problem) -> dict[str, Any]:
+        stored = {"instance": to_json(problem.instance), "objective": problem.objective.name}
+        if isinstance(problem, CustomProblem):
+            stored["function"] = problem.code.reference
+        return stored
+
+    def restore(self, stored: dict[str, Any], function: Any) -> tuple[Any, Problem]:
+        instance = from_json(stored["instance"], "the checkpoint")
+        if "function" in stored:
+            code = UserFunction.restored(stored["objective"], stored["function"], function)
+            return instance, CustomProblem(instance, code)
+        if function is not None:
+            raise InputError("this run has no function of yours to replace; leave that out")
+        return instance, self.problem(instance, stored["objective"], Path())
+
+    def result(self, problem: Problem, archive: Archive, common: dict[str, Any]) -> Result:
+        instance = problem.instance
+        operations = name_operations(instance, archive.members[0].solution.tolist())
+        # A user's function is not called again, since that would go beyond its budget.
+        is_own = isinstance(problem, CustomProblem)
+        verdict = verify(instance, operations, "makespan" if is_own else problem.objective.name)
+        if verdict.violations or not (is_own or verdict.value == common["value"]):
+            fault = verdict.violations[0] if verdict.violations else f"its value is {verdict.value}"
+            raise EvoError(f"a part produced a schedule that fails verification: {fault}")
+        return Result(**common, shop=instance.shop, operations=operations, subject=instance)
+
+    def read_result(self, document: dict[str, Any], stored: dict[str, Any] | None) -> Result:
+        changes = document.get("changes")
+        return Result(
+            **common_entries(document),
+            shop=document["shop"],
+            operations=operations_in(document["operations"]),
+            late_jobs=tuple(document.get("late_jobs", ())),
+            changes=changes and Changes.from_document(changes),
+            subject=from_json(stored["instance"], "the checkpoint") if stored else None,
+        )
+
+    def write_tables(self, result: Result, folder: Path) -> list[str]:
+        with writing_to(folder / SCHEDULE):
+            (folder / SCHEDULE).unlink(missing_ok=True)
+            write_schedule(result.operations, folder / SCHEDULE)
+        return [SCHEDULE]
+
+    def draw(self, result: Result, folder: Path) -> list[str]:
+        from evo.shop.charts.gantt import draw_gantt
+        from evo.shop.charts.page import write_page
+
+        assert result.subject is not None
+        with writing_to(folder):
+            for write, name in (write_page, PAGE), (draw_gantt, GANTT):
+                write(
+                    result.subject, result.operations, result.title, folder / name, result.changes
+                )
+        return [PAGE, GANTT]
+
+
+def operations_in(records: Iterable[dict[str, Any]]) -> tuple[ScheduledOperation, ...]:
+    names = ScheduledOperation._fields
+    return tuple(ScheduledOperation(*(record[name] for name in names)) for record in records)
+
+
+def _starting_schedule(
+    problem: Problem, operations: Iterable[ScheduledOperation], source: str
+) -> Schedule:
+    """A user's schedule with every operation moved as early as its order allows."""
+    operations = list(operations)
+    if violations := verify(problem.instance, operations).violations:
+        raise InputError(
+            f"{source} is no schedule for {problem.instance.name!r}: {violations[0]}; "
+            "start from a result for the same instance"
+        )
+    by_job, _ = match_operations(problem.instance, operations)
+    starts = [math.floor(block.start) for blocks in by_job for block in blocks]
+    if max(starts) > 2**60 // problem.operations:
+        raise InputError(f"{source}: the start times are too large; remove the idle time")
+    return problem.build(problem.order_of(np.array(starts, np.int64)))
+
+
+DOMAIN = ShopDomain()
