@@ -5,11 +5,16 @@ from contextlib import suppress
 import pytest
 
 from evo import Unsuitable
+from evo.runs import catalogue
 from evo.runs.assembly import Assembly, parameters_of
-from evo.runs.catalogue import BUILT_IN
 from evo.runs.registry import find
 from evo.testing import check_part, sample_problems
 
+# The parts for functions alone are tested with those.
+BUILT_IN = {
+    kind: [n for n, place in names.items() if not place.startswith("functions.") and n != "step"]
+    for kind, names in catalogue.BUILT_IN.items()
+}
 PROBLEMS = list(sample_problems())
 # Small budgets, for each part or inner part that has a parameter of that name.
 EFFORTS = {"moves": 60, "population": 6, "samples": 3, "ants": 2, "passes": 5, "patience": 3}

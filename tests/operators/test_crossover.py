@@ -12,7 +12,7 @@ from evo.operators.crossover import (
     UniformCrossover,
     cross_in_order,
 )
-from tests.searches import search_on
+from tests.searches import sampled, search_on
 
 DRAWS = 4000
 MOTHER, FATHER = [0, 1, 2, 3, 4, 5], [3, 5, 1, 0, 2, 4]
@@ -20,7 +20,7 @@ MOTHER, FATHER = [0, 1, 2, 3, 4, 5], [3, 5, 1, 0, 2, 4]
 
 def families(crossover, mother=MOTHER, father=FATHER):
     parents = (np.tile(np.array(each, np.int32), (DRAWS, 1)) for each in (mother, father))
-    daughters, sons = crossover.cross(*parents, search_on(None))
+    daughters, sons = crossover.cross(*parents, search_on(sampled("open", 2, 2)))
     return Counter(zip(map(tuple, daughters.tolist()), map(tuple, sons.tolist()), strict=True))
 
 

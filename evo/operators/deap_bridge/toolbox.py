@@ -34,6 +34,8 @@ _USUAL_ARGUMENTS = {
 TRUNCATING = frozenset({"selBest", "selWorst", "selNSGA2", "selNSGA3", "selSPEA2"})
 # These spin a wheel, so they need a positive fitness to maximise.
 PROPORTIONAL = frozenset({"selRoulette", "selStochasticUniversalSampling"})
+# These write whole numbers, which will do for a shop's keys but not for real variables.
+FOR_WHOLE_NUMBERS = frozenset({"mutUniformInt", "mutFlipBit"})
 
 _PERMUTATIONS: tuple[Genome, ...] = ("permutation",)
 _VECTORS: tuple[Genome, ...] = ("integers", "keys", "ranks")
@@ -45,7 +47,7 @@ GENOMES: dict[str, tuple[Genome, ...]] = {
     **dict.fromkeys(("cxBlend", "cxSimulatedBinary", "cxSimulatedBinaryBounded"), _KEYS),
     **dict.fromkeys(("cxESBlend", "cxESTwoPoint", "mutESLogNormal"), _KEYS),
     **dict.fromkeys(("mutGaussian", "mutPolynomialBounded"), _KEYS),
-    **dict.fromkeys(("mutUniformInt", "mutFlipBit"), _VECTORS),
+    **dict.fromkeys(FOR_WHOLE_NUMBERS, _VECTORS),
 }
 
 

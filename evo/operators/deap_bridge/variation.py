@@ -16,7 +16,7 @@ from evo.operators.deap_bridge.calling import (
     borrowed_generators,
     fitness_class,
 )
-from evo.operators.deap_bridge.toolbox import GENOMES
+from evo.operators.deap_bridge.toolbox import FOR_WHOLE_NUMBERS, GENOMES
 from evo.operators.strategies import first_strategies
 
 _TRIAL_PARENTS = 4
@@ -33,6 +33,8 @@ class DeapVariation(DeapOperator, Variation):
 
     def check_encoding(self, encoding: Encoding, problem: Problem) -> None:
         suitable = GENOMES.get(self.name_in_deap)
+        if self.name_in_deap in FOR_WHOLE_NUMBERS and problem.bounds is not None:
+            suitable = ("integers",)
         if suitable and encoding.genome not in suitable:
             raise Unsuitable(
                 f"works on genomes of {' or '.join(suitable)}, "
