@@ -43,6 +43,7 @@ def read(
     transpose: bool | None = None,
     start: str | date | None = None,
     unit: str | None = None,
+    under_way: bool = False,
 ) -> Instance:
     """The instance that a file, a built-in name, a DataFrame or an array of times stands for.
 
@@ -52,7 +53,8 @@ def read(
     `shop` overrides the kind of shop. `index` (from 1) or `name` picks from a file of several.
     `columns` says what headings mean, as in `{"Ready": "release", "Cost": "ignore"}`. `transpose`
     is True if the rows are machines or headings, and False if they are not. `start` is the date
-    and time of time 0, and `unit` that of the times, such as "minutes".
+    and time of time 0, and `unit` that of the times, such as "minutes". A shop that is
+    `under_way` is not refused for a deadline that is out of reach.
     """
     reading = examine(
         source,
@@ -64,6 +66,7 @@ def read(
             "transpose": transpose,
             "start": start,
             "unit": unit,
+            "under_way": under_way,
         },
     )
     is_path = isinstance(source, str | os.PathLike)

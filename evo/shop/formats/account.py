@@ -42,7 +42,7 @@ class Account:
                 '--column "Heading=meaning", or confirm with "Heading=ignore"'
             )
         return [(logging.WARNING, text) for text in warnings] + [
-            (logging.INFO, text) for text in self.hints
+            (logging.INFO, text) for text in dict.fromkeys(self.hints)
         ]
 
 

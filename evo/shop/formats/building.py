@@ -31,6 +31,7 @@ _DAYS_OF_A_PLAN = 366
 
 def build(draft: Draft, default_name: str, choices: Choices) -> Instance:
     """The checked instance. What is doubtful about its dates is added to the draft's account."""
+    draft.under_way |= choices.under_way
     instants = list(_instants(draft))
     dates = [each for each in instants if isinstance(each, WrittenDate)]
     moments = settle([*dates, draft.start] if draft.start else dates)
@@ -113,7 +114,7 @@ def _review_dates(draft: Draft, clock: Clock, elapsed: dict[WrittenDate, Fractio
             f"job {overdue[0]!r}{others} fell due before the start, {start}; "
             "lateness is counted from the start"
         )
-    for job in draft.jobs:
+    for job in () if draft.under_way else draft.jobs:
         if isinstance(job.deadline, WrittenDate) and elapsed[job.deadline] < 0:
             raise job.deadline.fault(
                 f"the deadline of job {job.name!r} lies before the start, {start}; "

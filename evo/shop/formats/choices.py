@@ -22,6 +22,7 @@ class ReadingArguments(TypedDict, total=False):
     transpose: bool | None
     start: str | date | None
     unit: str | None
+    under_way: bool
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Choices:
     transpose: bool | None = None
     start: datetime | None = None
     unit: Unit | None = None
+    under_way: bool = False
 
     @classmethod
     def checked(cls, given: ReadingArguments) -> "Choices":
@@ -55,6 +57,7 @@ class Choices:
             transpose=given.get("transpose"),
             start=moment,
             unit=None if unit is None else unit_named(str(unit)),
+            under_way=given.get("under_way", False),
         )
 
 

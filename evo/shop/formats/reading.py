@@ -1,7 +1,7 @@
 """Reads instances from a file, telling its format from its content."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, Unpack
@@ -12,16 +12,17 @@ from evo.files.text import decode, name_of, naming, read_bytes
 from evo.shop.formats.account import Account, report
 from evo.shop.formats.building import build
 from evo.shop.formats.choices import Choices, ReadingArguments
-from evo.shop.formats.delimited import find_delimiter
 from evo.shop.formats.draft import Draft
 from evo.shop.formats.job_shop_lib import read_job_shop_lib
 from evo.shop.formats.json_reading import parse_shop_json, read_json
 from evo.shop.formats.layouts.reading import read_layouts
 from evo.shop.formats.lisa import read_lisa
 from evo.shop.formats.other_kinds import refuse_other_kind
-from evo.shop.formats.spreadsheets import draft_from_text, draft_from_workbook
-from evo.shop.formats.table import missing_header
-from evo.shop.formats.workbooks import is_workbook
+from evo.shop.formats.tables.context import Context
+from evo.shop.formats.tables.delimited import find_delimiter, with_tabs_for_spaces
+from evo.shop.formats.tables.gathering import draft_from_text, draft_from_workbook
+from evo.shop.formats.tables.header_rows import missing_header
+from evo.shop.formats.tables.workbooks import is_workbook
 from evo.shop.model.instance import Instance
 
 # The first line of a benchmark layout, which a spreadsheet may have padded with empty cells.
@@ -93,7 +94,7 @@ def _build(drafts: list[Draft], place: int, path: Path, choices: Choices) -> Ins
 def _read_drafts(path: Path, choices: Choices) -> list[Draft]:
     data = read_bytes(path)
     if is_workbook(data):
-        return [draft_from_workbook(data, path, choices)]
+        return [draft_from_workbook(data, path, Context(choices))]
     text = decode(data, names_matter=False)
     suffix = path.suffix.lower()
     if suffix == ".json" or text.lstrip().startswith("{"):
@@ -114,21 +115,39 @@ def _read_json(text: str) -> list[Draft]:
 
 
 def _read_text(data: bytes, text: str, path: Path, choices: Choices) -> list[Draft]:
+    """A table or a benchmark layout. Where both could be, the likelier one's fault is named."""
     is_named_as_table = path.suffix.lower() in (".csv", ".tsv")
+
+    def as_layouts() -> list[Draft]:
+        return _without_table(read_layouts(text, choices), choices)
+
+    def as_table(table_text: str) -> list[Draft]:
+        context = Context(choices)
+        if (delimiter := find_delimiter(table_text, ["job"], context)) is None:
+            raise missing_header("top rows", "job")
+        return [draft_from_text(table_text, delimiter, path, context)]
+
     if size := _DELIMITED_SIZE.match(text):
         text = text.replace(size[1], " ")
-    elif delimiter := find_delimiter(text, "job"):
-        try:
-            return [draft_from_text(decode(data), delimiter, path, choices)]
-        except InputError:
-            # A title such as "jobs, machines" looks like a table's header.
-            if not is_named_as_table:
-                with suppress(InputError):
-                    return _without_table(read_layouts(text, choices), choices)
-            raise
     elif is_named_as_table and not _BENCHMARK_SIZE.match(text):
-        raise missing_header("top rows", "job")
-    return _without_table(read_layouts(text, choices), choices)
+        decoded = decode(data)
+        has_delimiter = find_delimiter(decoded, ["job"], Context(choices))
+        return as_table(decoded if has_delimiter else with_tabs_for_spaces(decoded))
+    elif find_delimiter(text, ["job"], Context(choices), only_sure=True):
+        # A title such as "jobs, machines" looks like a table's header.
+        return _first_that_reads(lambda: as_table(decode(data)), as_layouts)
+    return _first_that_reads(as_layouts, lambda: as_table(with_tabs_for_spaces(decode(data))))
+
+
+def _first_that_reads(
+    likely: Callable[[], list[Draft]], other: Callable[[], list[Draft]]
+) -> list[Draft]:
+    try:
+        return likely()
+    except InputError:
+        with suppress(InputError):
+            return other()
+        raise
 
 
 def _without_table(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from evo.errors import InputError
-from evo.shop.formats.sheet_writing import DELIMITERS, Rows, delimited_bytes, workbook_bytes
+from evo.shop.formats.tables.sheet_writing import DELIMITERS, Rows, delimited_bytes, workbook_bytes
 from evo.shop.model.schedule import ScheduledOperation
 
 

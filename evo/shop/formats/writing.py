@@ -10,9 +10,9 @@ from evo.shop.formats.json_instance import to_json
 from evo.shop.formats.layouts.writing import write_layout
 from evo.shop.formats.losses import losses
 from evo.shop.formats.reading import read_file
-from evo.shop.formats.sheet_writing import DELIMITERS, delimited_bytes, workbook_bytes
 from evo.shop.formats.side_files import find_side_files, side_file
-from evo.shop.formats.table_writing import MAIN_TABLE, to_tables
+from evo.shop.formats.tables.sheet_writing import DELIMITERS, delimited_bytes, workbook_bytes
+from evo.shop.formats.tables.writing import MAIN_TABLE, to_tables
 from evo.shop.model.instance import Instance, Job, Machine, Operation
 
 _TABLE_SUFFIXES = (".xlsx", *DELIMITERS)

@@ -3,30 +3,55 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
 from evo.errors import InputError
 from evo.files.cells import from_text
 from evo.files.text import require_few_values
-from evo.shop.formats.headers import find_header, find_open_corner
-from evo.shop.formats.sheets import ROWS_SEARCHED_FOR_HEADER, Row, Sheet, require_few_rows, trim
+from evo.shop.formats.numbers import looks_like_number
+from evo.shop.formats.tables.context import Context
+from evo.shop.formats.tables.header_rows import find_header
+from evo.shop.formats.tables.headings import guesses
+from evo.shop.formats.tables.sheets import (
+    ROWS_SEARCHED_FOR_HEADER,
+    Row,
+    Sheet,
+    require_few_rows,
+    trim,
+)
 
 _DELIMITERS = "\t;,|"
 _DECLARATION = re.compile(r'"?sep=([\t;,|])"?[\t;, ]*\n', re.IGNORECASE)
+_MARKDOWN_RULE = re.compile(r":?-{3,}:?")
 _CHARACTERS_SEARCHED = 100_000
+_FEWEST_ALIGNED_COLUMNS = 3
 
 
-def find_delimiter(text: str, key: str) -> str | None:
-    """The delimiter that splits off a header with a `key` column, or with an open corner."""
+def find_delimiter(
+    text: str, keys: Sequence[str], context: Context, *, only_sure: bool = False
+) -> str | None:
+    """The delimiter that splits off the surest and widest header with one of the `keys`."""
     if declared := _DECLARATION.match(text):
         return declared[1]
-    tops = {delimiter: _top(text, delimiter) for delimiter in _DELIMITERS}
-    widths = {d: _header_width(top, key) for d, top in tops.items()}
-    if max(widths.values()) > 1:
-        return max(widths, key=widths.__getitem__)
-    return next((delimiter for delimiter, top in tops.items() if find_open_corner(top)), None)
+    merits = {}
+    for delimiter in _DELIMITERS:
+        header = find_header(_top(text, delimiter), keys, context)
+        if header and len(header.row.filled) > 1 and (header.is_sure or not only_sure):
+            merits[delimiter] = header.is_sure, header.corner is None, len(header.row.filled)
+    return max(merits, key=merits.__getitem__, default=None)
+
+
+def with_tabs_for_spaces(text: str) -> str:
+    """The text with tabs between its words, if it is a table that spaces align."""
+    lines = [line.split() for line in text.split("\n")]
+    header, *rows = [words for words in lines if words]
+    is_aligned = len(header) >= _FEWEST_ALIGNED_COLUMNS and {len(r) for r in rows} == {len(header)}
+    has_jobs = any(word.replace("_", "").isalnum() and "job" in guesses(word) for word in header)
+    if is_aligned and has_jobs and not any(map(looks_like_number, header)):
+        return "\n".join("\t".join(words) for words in lines)
+    return text
 
 
 def read_delimited(text: str, delimiter: str, most_rows: int, title: str = "") -> Sheet:
@@ -37,11 +62,6 @@ def read_delimited(text: str, delimiter: str, most_rows: int, title: str = "") -
     rows = list(islice(_rows(unpadded, delimiter, strict=True), most_rows + 1))
     require_few_rows(len(rows), most_rows)
     return Sheet(title, rows, delimiter)
-
-
-def _header_width(rows: list[Row], key: str) -> int:
-    header = find_header(rows, key)
-    return len(header.filled) if header else 0
 
 
 def _top(text: str, delimiter: str) -> list[Row]:
@@ -62,7 +82,8 @@ def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[Row]:
             row = Row(line, [from_text(trim(cell)) for cell in cells])
             filled = row.filled
             is_comment = len(filled) == 1 and filled[0].startswith("# ")
-            if filled and not is_comment:
+            is_rule = delimiter == "|" and all(map(_MARKDOWN_RULE.fullmatch, filled))
+            if filled and not (is_comment or is_rule):
                 yield row
             line = reader.line_num + 1
     except csv.Error as error:

@@ -4,23 +4,44 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from datetime import timedelta
-from decimal import Decimal
+from datetime import date, datetime, time
 from typing import Any
 from zipfile import ZipFile
 
 from evo import limits
 from evo.errors import InputError
 from evo.files.text import naming, quoted, require_few_values
-from evo.shop.formats.numbers import spell
-from evo.shop.formats.sheets import MAIN_TABLE_ROWS, Row, Sheet, is_digits, require_few_rows, trim
 from evo.shop.formats.side_files import side_table
+from evo.shop.formats.tables.sheets import (
+    MAIN_TABLE_ROWS,
+    Row,
+    Sheet,
+    as_cell,
+    is_digits,
+    require_few_rows,
+    trim,
+)
 
 _ZIP_MARK = b"PK\x03\x04"
 _LEGACY_MARK = b"\xd0\xcf\x11\xe0"
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(?:row|col) [^<>]*hidden=["'](?:1|true)""")
 _MERGED_RANGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
+_READ_IF_HIDDEN = ("machines", "breaks", "transport")
+_LEADING_ZEROS = re.compile("00+")
+# Halves of characters, from D800 to DFFF, and the null character are left as they are spelled.
+_ESCAPE = re.compile(r"_x(?![Dd][89A-Fa-f]|0000)([0-9A-Fa-f]{4})_")
+# A time of day of 24:00 is stored as day number 1.
+_FIRST_DAY = date(1900, 1, 1)
+_RESPELLED = {
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": (
+        b"http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    ),
+    b"http://purl.oclc.org/ooxml/officeDocument/relationships": (
+        b"http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    ),
+    b"_x005F_": b"_x005f_",
+}
 
 
 def is_workbook(data: bytes) -> bool:
@@ -28,7 +49,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_workbook(data: bytes) -> dict[str, Sheet]:
-    """Each worksheet by its title, without hidden ones that are not side tables."""
+    """Each worksheet by its title, without hidden ones but for the three that always count."""
     if data.startswith(_LEGACY_MARK):
         raise InputError("this workbook is an old .xls or has a password; save it as plain .xlsx")
     try:
@@ -40,7 +61,7 @@ def read_workbook(data: bytes) -> dict[str, Sheet]:
                 "bytes of unpacked workbook",
                 "remove the sheets that the shop does not need, or save it as CSV",
             )
-            return dict(_Workbook(data, archive).sheets())
+            return dict(_Workbook(_as_openpyxl_reads_it(data, archive), archive).sheets())
     except (InputError, MemoryError, ImportError):
         raise
     except Exception as error:  # A damaged workbook fails in zipfile, zlib, XML or openpyxl.
@@ -58,7 +79,7 @@ class _Workbook:
 
     def sheets(self) -> Iterator[tuple[str, Sheet]]:
         for worksheet in self._load(data_only=True).worksheets:
-            if worksheet.sheet_state == "visible" or side_table(worksheet.title):
+            if worksheet.sheet_state == "visible" or side_table(worksheet.title) in _READ_IF_HIDDEN:
                 title = f"sheet {worksheet.title!r}"
                 with naming(title):
                     sheet = self._read(worksheet, title)
@@ -78,7 +99,7 @@ class _Workbook:
         formulas = self._formula_cells(worksheet.title) if _FORMULA.search(xml) else set()
         sheet = Sheet(title, [], has_hidden_cells=bool(_HIDDEN.search(xml)))
         for number, cells in self._rows(worksheet):
-            texts = [_text(cell.value) for cell in cells]
+            texts = [_text(cell) for cell in cells]
             for column, cell in enumerate(cells):
                 if fault := _fault(cell, is_formula=(number, column) in formulas):
                     sheet.faults[number, column] = fault
@@ -125,14 +146,43 @@ class _Workbook:
                     row.cells[column] = text
 
 
-def _text(value: object) -> str:
-    if isinstance(value, float):
-        # A spreadsheet shows 15 digits; the rest is noise from binary arithmetic.
-        return spell(Decimal(f"{value:.15g}"))
-    if isinstance(value, timedelta):
-        minutes = value // timedelta(minutes=1)
-        return f"{minutes // 60}:{minutes % 60:02}"
-    return "" if value is None else trim(str(value))
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, str):
+        return trim(_unescaped(value) if "_x" in value else value)
+    if type(value) is int and value >= 0 and _LEADING_ZEROS.fullmatch(cell.number_format or ""):
+        return str(value).zfill(len(cell.number_format))
+    if isinstance(value, datetime) and value.date() <= _FIRST_DAY and value.time() == time():
+        return "24:00"
+    if isinstance(value, datetime) and "h" in cell.number_format.lower():
+        # A midnight whose format shows the time of day is meant as that time.
+        return as_cell(value) if value.time() != time() else value.isoformat()
+    return as_cell(value)
+
+
+def _unescaped(text: str) -> str:
+    """A workbook spells a carriage return as _x000D_, and other control characters likewise."""
+    plain = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
+    return plain.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _as_openpyxl_reads_it(data: bytes, archive: ZipFile) -> bytes:
+    """The workbook with the usual namespaces in place of those of Strict Open XML.
+
+    Escaped underscores are respelled too, since openpyxl would undo only a part of their escape.
+    """
+    names = archive.namelist()
+    telling = (name for name in names if name.endswith(("workbook.xml", "sharedStrings.xml")))
+    if not any(old in archive.read(name) for name in telling for old in _RESPELLED):
+        return data
+    copy = io.BytesIO()
+    with ZipFile(copy, "w") as rewritten:
+        for name in names:
+            content = archive.read(name)
+            for old, new in _RESPELLED.items():
+                content = content.replace(old, new)
+            rewritten.writestr(name, content)
+    return copy.getvalue()
 
 
 def _fault(cell: Any, *, is_formula: bool) -> str | None:

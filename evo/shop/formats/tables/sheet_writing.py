@@ -2,16 +2,21 @@
 
 import csv
 import io
+import re
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 
 from evo.files.cells import as_text
 from evo.shop.formats.numbers import Number, spell
 
-Value = str | Number | float | None
+Value = str | Number | float | datetime | None
 Rows = Sequence[Sequence[Value]]
 
 DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _NARROWEST_COLUMN, _WIDEST_COLUMN = 10, 50
+_DATE_FORMAT = "yyyy-mm-dd hh:mm"
+# Text such as _x000D_ would be taken for an escaped character, unless its underscore is escaped.
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _NOT_IN_XML = dict.fromkeys((0xFFFE, 0xFFFF), "\ufffd")
 
 
@@ -29,10 +34,14 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
     from openpyxl.utils import get_column_letter
 
     def cell(value: Value) -> object:
-        if not isinstance(value, str):
-            return value
+        if isinstance(value, datetime):
+            dated = WriteOnlyCell(sheet, value)
+            dated.number_format = _DATE_FORMAT + (":ss" if value.second else "")
+            return dated
+        if not isinstance(value, str) or not value:
+            return None if value == "" else value
         legal = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value).translate(_NOT_IN_XML)
-        text = WriteOnlyCell(sheet, legal)
+        text = WriteOnlyCell(sheet, _LIKE_AN_ESCAPE.sub("_x005F_", legal))
         text.data_type = "s"  # Else a name such as =1+1 is stored as a formula.
         return text
 
@@ -54,4 +63,6 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
 def _spell_cell(value: Value) -> str | float | None:
     if isinstance(value, str):
         return as_text(value)
+    if isinstance(value, datetime):
+        return value.isoformat()
     return value if value is None or isinstance(value, float) else spell(value)

@@ -1,0 +1,81 @@
+"""Cells that hold more than one value: lists of names, and machines with their times."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable
+
+from evo.shop.formats.tables import headings
+
+_BRACKETED_LIST = re.compile(r"[\[{](.*)[\]}]|\((.*,.*)\)", re.DOTALL)
+_SEPARATOR = re.compile(r"[;,|/\n]|(?<= )or(?= )")
+_ARROW = re.compile(r"-+>|=>|[>\u2192]")
+_NUMBER = r"\d++(?:\.\d++)?+"
+# "saw:30", "saw=30" or "saw (30)"; or a tuple, "(saw, 30)". "1:30" would be a clock time.
+_TIMED_MACHINE = re.compile(
+    rf"\( *+(?P<in_tuple>[^,()]++), *+(?P<tuple_time>{_NUMBER}) *+\)"
+    rf"|(?!\d++:\d\d)(?P<machine>\w[^;,|:=()>\n]*+)"
+    rf"(?:[:=] *+(?P<time>{_NUMBER})|\( *+(?P<bracketed>{_NUMBER}) *+\))"
+)
+_BETWEEN_TIMED = re.compile(r"[\s;,|/\[\]{}>\u2192=-]*")
+_LONGEST_LIST = 20_000
+
+
+def split_list(text: str) -> list[str]:
+    """The items of a cell that is known to be a list, such as `a;b`, `a > b` or `[1, 2]`."""
+    if bracketed := _BRACKETED_LIST.fullmatch(text):
+        text = bracketed[1] or bracketed[2] or ""
+    # Beside semicolons, a comma is a decimal mark or a part of a name.
+    parts = text.split(";") if ";" in text else _SEPARATOR.split(_ARROW.sub(";", text))
+    items = [item for part in parts if (item := part.strip().strip("'\""))]
+    if len(items) == 1 and _are_alike(pieces := re.split(r"[ -]+", items[0])):
+        return pieces
+    return items
+
+
+def timed_machines(text: str) -> list[tuple[str, str]]:
+    """The pairs in a cell such as `M1(30); M2(45)`. There are none if it holds anything else."""
+    pairs, position = [], 0
+    while len(text) <= _LONGEST_LIST:
+        between = _BETWEEN_TIMED.match(text, position)
+        position = between.end() if between else position
+        if position == len(text):
+            return pairs
+        if not (match := _TIMED_MACHINE.match(text, position)):
+            break
+        machine, time = filter(None, match.groups())
+        pairs.append((machine.strip().strip("'\""), time))
+        position = match.end()
+    return []
+
+
+def alternatives(
+    cells: Iterable[str], whole_names: Collection[str], is_list: bool
+) -> dict[str, list[str]]:
+    """The machines in each cell of a column.
+
+    A semicolon always parts them. A comma, a slash or a bar may be part of one name, so it needs
+    more evidence: `is_list`, parts such as M1 and M2, or a part that occurs in another cell.
+    `whole_names`, which are folded, are never split.
+    """
+    lists = {
+        cell: [cell]
+        if headings.folded(cell) in whole_names or not (is_list or _SEPARATOR.search(cell))
+        else split_list(cell)
+        for cell in set(cells)
+    }
+    occurrences = Counter(part for parts in lists.values() for part in set(parts))
+    machines = {}
+    for cell, parts in lists.items():
+        is_shared = all(occurrences[p] > 1 or p in lists for p in parts) or any(
+            p in lists for p in parts
+        )
+        is_marked = ";" in cell or _BRACKETED_LIST.fullmatch(cell)
+        is_split = is_list or is_marked or is_shared or _are_alike(parts)
+        machines[cell] = parts if parts and is_split else [cell]
+    return machines
+
+
+def _are_alike(names: list[str]) -> bool:
+    """Whether they are several that differ only in their numbers, as M1 and M2 do."""
+    stems = {name.rstrip("0123456789") for name in names}
+    return len(names) > 1 and len(stems) == 1 and all(name[-1:].isdigit() for name in names)

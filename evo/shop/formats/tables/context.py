@@ -1,0 +1,55 @@
+"""What all tables of one shop share while they are read."""
+
+from evo.errors import InputError, unknown
+from evo.files.text import quoted
+from evo.shop.formats.account import Account
+from evo.shop.formats.choices import Choices
+from evo.shop.formats.tables import headings
+from evo.shop.formats.tables.headings import Fit, Guesses
+from evo.shop.model.real_time import Unit
+
+# No heading has these meanings unless the user says so.
+_ONLY_SAID = ("ignore", "multiplier")
+
+
+class Context:
+    def __init__(self, choices: Choices) -> None:
+        self.choices = choices
+        self.account = Account()
+        # The unit that the first heading to name one names.
+        self.unit: Unit | None = None
+        self._unmatched = {
+            headings.folded(heading): (heading, _meaning_named(meaning))
+            for heading, meaning in choices.columns.items()
+        }
+        self._headings_seen: list[str] = []
+
+    def guesses(self, heading: str) -> Guesses:
+        if self._unmatched and (said := self._unmatched.get(headings.folded(heading))):
+            return {said[1]: Fit.SAID}
+        return headings.guesses(heading)
+
+    def take_said(self, header: list[str]) -> None:
+        """What the user says of a heading holds only for the first table that has it."""
+        for heading in filter(None, header):
+            self._unmatched.pop(headings.folded(heading), None)
+            self._headings_seen.append(heading)
+
+    def require_all_said_used(self) -> None:
+        for heading, _ in self._unmatched.values():
+            raise InputError(f"--column: {unknown('heading', heading[:80], self._headings_seen)}")
+
+
+def column_advice(heading: str, meaning: str) -> str:
+    """The flag that gives a column a meaning, to be typed as it stands."""
+    return f'--column "{quoted(heading, 80)[1:-1]}={meaning}"'
+
+
+def _meaning_named(word: str) -> str:
+    known = [*headings.meanings(), *_ONLY_SAID]
+    spelled = "-".join(word.lower().replace("_", " ").split())
+    if spelled in known:
+        return spelled
+    if found := headings.guesses(word):
+        return min(found, key=found.__getitem__)
+    raise InputError(f"--column: {unknown('meaning', word[:80], known)}")
