@@ -1,11 +1,16 @@
-"""An instance and an objective as the flat arrays that kernels read."""
+"""A classic shop and objective as the flat arrays that the fastest kernels read.
+
+A classic shop has no feature beyond format 1 but shifts. For any other, these arrays show the
+operations of all plans, each with its first option, and `plant.Plant` holds the rest.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from evo.kernels.arrays import Indices, Times
-from evo.shop.model.instance import Instance, Machine
+from evo.shop.model.calendar_arrays import Calendars, calendar_arrays
+from evo.shop.model.instance import Instance
 from evo.shop.model.objectives import Objective
 
 
@@ -21,16 +26,16 @@ class Shop(NamedTuple):
     machine_first: Indices
     machine_operations: Indices
     release: Times
+    # Any cost but the makespan is the sum of weight * max(0, completion - due) over the jobs.
     weight: Times
     due: Times
     # transport[transport_table[job], from machine, to machine]; jobs share equal tables.
     transport: Times
     transport_table: Indices
-    available: Times
+    # The length of each machine's cycle of work and rest, or 0.
     period: Times
-    # Machine k's listed breaks, sorted and merged, are rows break_first[k] onward of `breaks`.
-    break_first: Indices
-    breaks: Times
+    calendars: Calendars
+    # Whether jobs keep the order of their operations, and whether machines keep one order of jobs.
     routed: bool
     permutation: bool
     has_transport: bool
@@ -40,10 +45,9 @@ class Shop(NamedTuple):
 
 def shop_arrays(instance: Instance, objective: Objective) -> Shop:
     jobs, machines = instance.jobs, instance.machines
-    operations = [operation for job in jobs for operation in job.operations]
-    counts = [len(job.operations) for job in jobs]
+    operations = [operation for _, operation in instance.all_operations()]
+    counts = [sum(map(len, job.plans)) for job in jobs]
     machine = np.array([operation.machine for operation in operations], np.int32)
-    breaks = [_merged_breaks(each) for each in machines]
     is_makespan = objective.name == "makespan"
     transport, transport_table = _transport_tables(instance)
     return Shop(
@@ -61,10 +65,8 @@ def shop_arrays(instance: Instance, objective: Objective) -> Shop:
         due=np.array(objective.dues, np.int64),
         transport=transport,
         transport_table=transport_table,
-        available=np.array([each.available or 0 for each in machines], np.int64),
-        period=np.array([each.period for each in machines], np.int64),
-        break_first=_offsets([len(each) for each in breaks]),
-        breaks=np.array([span for each in breaks for span in each], np.int64).reshape(-1, 2),
+        period=np.array([each.period for each in instance.calendars], np.int64),
+        calendars=calendar_arrays(instance),
         routed=instance.shop != "open",
         permutation=instance.shop == "permutation-flow",
         has_transport=instance.has_transport,
@@ -75,16 +77,6 @@ def shop_arrays(instance: Instance, objective: Objective) -> Shop:
 
 def _offsets(counts: list[int]) -> Indices:
     return np.cumsum([0, *counts], dtype=np.int32)
-
-
-def _merged_breaks(machine: Machine) -> list[tuple[int, int]]:
-    merged: list[tuple[int, int]] = []
-    for start, end in sorted(machine.breaks):
-        if merged and start < merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
-        else:
-            merged.append((start, end))
-    return merged
 
 
 def _transport_tables(instance: Instance) -> tuple[Times, Indices]:

@@ -82,10 +82,12 @@ def _machines(shop: Shop) -> list[tuple[int, Times]]:
 
 def _with_rests(shop: Shop, machine: int, work: Times) -> Times:
     """The earliest time by which a machine can have done this much work."""
-    if not shop.period[machine]:
+    calendar = shop.calendars.machines[machine]
+    if not calendar["period"]:
         return work
-    rests = np.maximum(0, work - 1) // shop.available[machine]
-    return np.asarray(work + rests * (shop.period[machine] - shop.available[machine]))
+    # Any whole cycle holds the same open time, wherever in the cycle it begins.
+    cycles = np.maximum(0, work - 1) // calendar["open_per_period"]
+    return np.asarray(work + cycles * (calendar["period"] - calendar["open_per_period"]))
 
 
 def _makespan_bound(shop: Shop) -> int:

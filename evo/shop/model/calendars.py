@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING
@@ -11,6 +12,10 @@ if TYPE_CHECKING:
     from evo.shop.model.instance import Instance, Machine
 
 Span = tuple[int, int]
+# A time that users give may fall between two ticks.
+Ticks = int | Fraction
+# Later than any time that a float can hold.
+_NO_CLOSURE = (2**2048, 2**2048)
 
 
 @dataclass(frozen=True)
@@ -55,9 +60,9 @@ class Calendar:
             if rest[0] >= end:
                 break
             spans.append(rest)
-        return [(max(start, first), min(end, last)) for first, last in _merged(spans, True)]
+        return [(max(start, first), min(end, last)) for first, last in merged_spans(spans, join_touching=True)]
 
-    def open_time(self, start: int, end: int) -> int:
+    def open_time(self, start: Ticks, end: Ticks) -> Ticks:
         """How long the machine is open between two times."""
         total = self._cycle_time(end) - self._cycle_time(start)
         for index in range(self._first_break_after(start), len(self.breaks)):
@@ -69,23 +74,34 @@ class Calendar:
 
     def earliest_end(self, ready: int, length: int, pausable: bool) -> int:
         """When work of this length can end at the earliest, if it may start at `ready`."""
-        if pausable and length:
-            last_break = self.breaks[-1][1] if self.breaks else 0
-            ends = range(ready, max(ready, last_break) + self.longest_span(length) + 1)
-            return ends[bisect_right(ends, length - 1, key=lambda end: self.open_time(ready, end))]
         while True:
-            index = self._first_break_after(ready)
-            ahead = [*self.breaks[index : index + 1], next(self.rests(ready), None)]
-            in_the_way = [span[1] for span in ahead if span and span[0] < ready + length]
-            if not in_the_way:
+            closes, reopens = min(self.next_break(ready), self.next_rest(ready))
+            if ready + length <= closes:
                 return ready + length
-            ready = max(in_the_way)
+            if pausable:
+                length -= max(0, closes - ready)
+            ready = reopens
+            if pausable and self.period and length > self.open_per_period:
+                # Whole cycles pass at once, up to the next listed break.
+                free = max(0, self.next_break(ready)[0] - ready)
+                cycles = min((length - 1) // self.open_per_period, free // self.period)
+                ready += cycles * self.period
+                length -= cycles * self.open_per_period
 
-    def _first_break_after(self, time: int) -> int:
+    def next_break(self, time: int) -> Span:
+        """The first listed break that ends after a time."""
+        index = self._first_break_after(time)
+        return self.breaks[index] if index < len(self.breaks) else _NO_CLOSURE
+
+    def next_rest(self, time: int) -> Span:
+        """The first rest of the cycle that ends after a time."""
+        return next(self.rests(time), _NO_CLOSURE)
+
+    def _first_break_after(self, time: Ticks) -> int:
         """The index of the first listed break that ends after a time."""
         return bisect_right(self.breaks, time, key=lambda span: span[1])
 
-    def _cycle_time(self, time: int) -> int:
+    def _cycle_time(self, time: Ticks) -> Ticks:
         """The open time from the first window's opening to `time`, if no break were listed."""
         if not self.period:
             return time
@@ -97,7 +113,7 @@ class Calendar:
 
 def calendar_of(instance: "Instance", machine: "Machine") -> Calendar:
     # Breaks that only touch stay apart, as an operation without length fits between them.
-    breaks = tuple(_merged(machine.breaks, False))
+    breaks = tuple(merged_spans(machine.breaks))
     if machine.period and machine.available:
         return Calendar(machine.period, ((0, machine.available),), breaks)
     if not machine.shifts:
@@ -109,11 +125,11 @@ def calendar_of(instance: "Instance", machine: "Machine") -> Calendar:
         first = opens % week
         # With the weeks before and after, shifts also merge across the ends of the week.
         spans += [(first + lag, first + lag + closes - opens) for lag in (-week, 0, week)]
-    windows = tuple(span for span in _merged(spans, True) if 0 <= span[0] < week)
+    windows = tuple(span for span in merged_spans(spans, join_touching=True) if 0 <= span[0] < week)
     return Calendar(week if windows else 0, windows, breaks)
 
 
-def _merged(spans: Iterable[Span], join_touching: bool) -> list[Span]:
+def merged_spans(spans: Iterable[Span], *, join_touching: bool = False) -> list[Span]:
     merged: list[Span] = []
     for start, end in sorted(spans):
         if merged and start < merged[-1][1] + join_touching:

@@ -23,6 +23,8 @@ def check_instance(instance: Instance, kinds: Sequence[str]) -> None:
         raise unknown("shop", instance.shop, kinds)
     _check_scales(instance)
     _check_size(instance)
+    if len(instance.past.workloads) not in (0, len(instance.machines)):
+        raise InputError("the past needs one workload for each machine; give all or none")
     for machine in instance.machines:
         _check_machine(instance, machine)
         _check_shifts(instance, machine)

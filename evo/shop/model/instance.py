@@ -156,6 +156,17 @@ class Machine:
         return self.available + self.unavailable if self.available and self.unavailable else 0
 
 
+class Past(NamedTuple):
+    """What the finished part of a shop under way contributes to the objectives, in ticks."""
+
+    makespan: int = 0
+    # The time that jobs spent in the shop before their releases as they are now stated.
+    flow_time: int = 0
+    changeover: int = 0
+    # One for each machine, or none.
+    workloads: tuple[int, ...] = ()
+
+
 @dataclass(frozen=True)
 class Instance:
     """A shop to schedule. Creating one checks it, so it has a schedule, deadlines aside."""
@@ -172,6 +183,7 @@ class Instance:
     unit: Unit | None = None
     # What remains of a shop under way is scheduled even if a deadline is out of reach by now.
     under_way: bool = field(default=False, compare=False)
+    past: Past = field(default_factory=Past)
 
     def __post_init__(self) -> None:
         check_instance(self, SHOP_KINDS)
@@ -229,8 +241,9 @@ class Instance:
             "deadline": any(job.deadline is not None for job in jobs),
             "pausable": self.has_breaks and any(operation.pausable for operation in operations),
             "shifts": any(machine.shifts for machine in machines),
-            "starting-state": any(machine.ready for machine in machines)
-            or any(job.location is not None and job.transport for job in jobs),
+            "starting-state": self.past.makespan > 0
+            or any(machine.ready for machine in machines)
+            or any(j.located_since or (j.location is not None and j.transport) for j in jobs),
         }
         return frozenset(name for name, is_present in present.items() if is_present)
 
@@ -256,6 +269,7 @@ class Instance:
     def horizon(self) -> int:
         """A time by which every schedule without needless waiting has ended."""
         total = max(
+            self.past.makespan,
             max((end for m in self.machines for _, end in m.breaks), default=0),
             *(max(job.release, job.located_since) for job in self.jobs),
             *(machine.ready for machine in self.machines),
@@ -317,6 +331,7 @@ def _beyond_format_1(instance: Instance) -> Iterator[tuple[object, str, object]]
     """Each further value with its place and key, in plain types. None and () mean unused."""
     yield "shop", "start", instance.start and instance.start.isoformat()
     yield "shop", "unit", instance.unit
+    yield "shop", "past", None if instance.past == Past() else tuple(instance.past)
     for machine in instance.machines:
         place: object = "machine", machine.name
         shifts = [(s.day, s.opens.isoformat(), s.closes.isoformat()) for s in machine.shifts]
@@ -329,7 +344,8 @@ def _beyond_format_1(instance: Instance) -> Iterator[tuple[object, str, object]]
         yield place, "family", job.family
         yield place, "after", tuple(sorted(job.after))
         yield place, "deadline", job.deadline
-        yield place, "location", None if job.location is None else (job.location, job.located_since)
+        yield place, "location", job.location
+        yield place, "located since", job.located_since or None
         for number, plan in enumerate(job.plans):
             for step, operation in enumerate(plan):
                 place = job.name, number, step

@@ -1,8 +1,9 @@
-"""The constraints and the cost, as every builder applies them."""
+"""The constraints and the cost of a classic shop, as its builders apply them."""
 
 from evo.kernels.arrays import Indices, Times
 from evo.kernels.jit import inline, routine
 from evo.shop.model.arrays import Shop
+from evo.shop.timing.open_time import first_room, last_room
 
 NOWHERE = -1
 
@@ -18,47 +19,13 @@ def travel(shop: Shop, job: int, origin: int, destination: int) -> int:
 @inline
 def fit_window(shop: Shop, machine: int, start: int, length: int) -> int:
     """The first time from `start` on at which the machine is open for `length`."""
-    if not shop.has_breaks:
-        return start
-    start = _fit_period(shop, machine, start, length)
-    for listed in range(shop.break_first[machine], shop.break_first[machine + 1]):
-        if start + length <= shop.breaks[listed, 0]:
-            break
-        if start < shop.breaks[listed, 1]:
-            start = _fit_period(shop, machine, shop.breaks[listed, 1], length)
-    return start
-
-
-@inline
-def _fit_period(shop: Shop, machine: int, start: int, length: int) -> int:
-    period = shop.period[machine]
-    if period:
-        offset = start % period
-        if offset + length > shop.available[machine]:
-            start += period - offset
-    return start
+    return first_room(shop.calendars, machine, start, length) if shop.has_breaks else start
 
 
 @inline
 def fit_window_backward(shop: Shop, machine: int, start: int, length: int) -> int:
-    """The last time up to `start` at which the machine is open for `length`."""
-    if not shop.has_breaks:
-        return start
-    start = _fit_period_backward(shop, machine, start, length)
-    for listed in range(shop.break_first[machine + 1] - 1, shop.break_first[machine] - 1, -1):
-        if start >= shop.breaks[listed, 1]:
-            break
-        if start + length > shop.breaks[listed, 0]:
-            start = _fit_period_backward(shop, machine, shop.breaks[listed, 0] - length, length)
-    return start
-
-
-@inline
-def _fit_period_backward(shop: Shop, machine: int, start: int, length: int) -> int:
-    period = shop.period[machine]
-    return int(
-        start - max(0, start % period + length - shop.available[machine]) if period else start
-    )
+    """The last time up to `start` at which the machine is open for `length`; negative if none."""
+    return last_room(shop.calendars, machine, start, length) if shop.has_breaks else start
 
 
 @inline
