@@ -1,48 +1,30 @@
 """Families of random instances. A seed gives the same instance on every platform."""
 
-import random
 from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 from evo import limits
 from evo.errors import InputError, unknown
+from evo.shop.benchmarks import plants
+from evo.shop.benchmarks.draws import Draws
 from evo.shop.model.instance import Instance, Job, Machine, Operation, ShopKind
 
+# How often a tight shop moves time between operations, for each operation.
 _SHIFTS_PER_OPERATION = 8
 
 
-class _Draws:
-    """Built on `random()` alone, the one method whose stream Python keeps across versions."""
-
-    def __init__(self, seed: int) -> None:
-        self._random = random.Random(seed).random
-
-    def between(self, low: int, high: int) -> int:
-        return low + int(self._random() * (high - low + 1))
-
-    def matrix(self, rows: int, columns: int, low: int, high: int) -> list[list[int]]:
-        return [[self.between(low, high) for _ in range(columns)] for _ in range(rows)]
-
-    def permutation(self, size: int) -> list[int]:
-        return sorted(range(size), key=lambda _: self._random())
-
-    def distinct_pair(self, size: int) -> tuple[int, int]:
-        first = self.between(0, size - 1)
-        return first, (first + self.between(1, size - 1)) % size
-
-
-_Builder = Callable[[_Draws, int, int, int], Instance]
+_Builder = Callable[[Draws, int, int, int], Instance]
 
 
 def _uniform(shop: ShopKind, min_time: int) -> _Builder:
-    def build(draws: _Draws, jobs: int, machines: int, max_time: int) -> Instance:
+    def build(draws: Draws, jobs: int, machines: int, max_time: int) -> Instance:
         return Instance.from_times(draws.matrix(jobs, machines, min_time, max_time), shop)
 
     return build
 
 
-def _random_routes(draws: _Draws, jobs: int, machines: int, max_time: int) -> Instance:
+def _random_routes(draws: Draws, jobs: int, machines: int, max_time: int) -> Instance:
     shop = Instance.from_times(draws.matrix(jobs, machines, 1, max_time), "job")
     rerouted = tuple(
         replace(job, operations=tuple(job.operations[k] for k in draws.permutation(machines)))
@@ -51,7 +33,18 @@ def _random_routes(draws: _Draws, jobs: int, machines: int, max_time: int) -> In
     return replace(shop, jobs=rerouted)
 
 
-def _shojaei(draws: _Draws, jobs: int, machines: int, max_time: int) -> Instance:
+def _two_stages(draws: Draws, jobs: int, machines: int, max_time: int) -> Instance:
+    """Each job visits the first half of the machines and then the second (Demirkol et al. 1998)."""
+    shop = _random_routes(draws, jobs, machines, max_time)
+
+    def in_stages(job: Job) -> Job:
+        route = sorted(job.operations, key=lambda operation: operation.machine >= machines // 2)
+        return replace(job, operations=tuple(route))
+
+    return replace(shop, jobs=tuple(map(in_stages, shop.jobs)))
+
+
+def _shojaei(draws: Draws, jobs: int, machines: int, max_time: int) -> Instance:
     """Shojaei Barjouei, Barabadi and Tavakkoli-Moghaddam, section VI."""
     limits.require_at_most(
         jobs * machines**2, limits.TRANSPORT_TIMES, "transport times", "use fewer machines"
@@ -77,7 +70,7 @@ def _shojaei(draws: _Draws, jobs: int, machines: int, max_time: int) -> Instance
     return Instance("shojaei", "open", all_jobs, tuple(map(machine, stations)))
 
 
-def _tight(draws: _Draws, jobs: int, machines: int, total: int) -> Instance:
+def _tight(draws: Draws, jobs: int, machines: int, total: int) -> Instance:
     """In the manner of Brucker, Hurink, Jurisch and Wöstmann (1997).
 
     Starts from even times, then shifts time around rectangles, which keeps every total.
@@ -118,6 +111,11 @@ _FAMILIES = {
     "flow": _Family(_uniform("permutation-flow", 1), 99, "Permutation flow shop, times 1..99"),
     "job": _Family(_random_routes, 99, "Job shop with random routes, times 1..99"),
     "tight": _Family(_tight, 1000, "Hard open shop: if square, every job and machine totals 1000"),
+    "staged": _Family(_two_stages, 200, "Hard job shop in two stages (Demirkol et al. 1998)"),
+    "flexible": _Family(plants.flexible, 99, "Job shop with up to three machines to an operation"),
+    "changeovers": _Family(plants.with_changeovers, 99, "Flexible job shop with changeovers"),
+    "assembly": _Family(plants.assembly, 99, "Flexible job shop whose jobs wait for their parts"),
+    "plant": _Family(plants.plant, 99, "Job shop with every feature, ten operations to a job"),
 }
 FAMILIES = {name: family.description for name, family in _FAMILIES.items()}
 
@@ -133,7 +131,7 @@ def generate(
         max_time = usual_max_time
     _check_request(jobs, machines, seed, max_time)
     variant = "" if max_time == usual_max_time else f"-max{max_time}"
-    instance = build(_Draws(seed), jobs, machines, max_time)
+    instance = build(Draws(seed), jobs, machines, max_time)
     return replace(instance, name=f"{family}-{jobs}x{machines}{variant}-{seed}")
 
 

@@ -20,6 +20,8 @@ def best_known(instance: Instance, objective: str) -> int | None:
 
 def _plain_times(instance: Instance) -> list[list[int | float]] | None:
     """A row per job and a column per machine, unless that leaves out a constraint."""
+    if instance.features:
+        return None
     if instance.has_breaks or instance.has_transport or any(job.release for job in instance.jobs):
         return None
     every_machine = list(range(len(instance.machines)))

@@ -60,7 +60,10 @@ class Calendar:
             if rest[0] >= end:
                 break
             spans.append(rest)
-        return [(max(start, first), min(end, last)) for first, last in merged_spans(spans, join_touching=True)]
+        return [
+            (max(start, first), min(end, last))
+            for first, last in merged_spans(spans, join_touching=True)
+        ]
 
     def open_time(self, start: Ticks, end: Ticks) -> Ticks:
         """How long the machine is open between two times."""

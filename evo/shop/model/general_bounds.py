@@ -40,7 +40,9 @@ def lower_bound(instance: Instance, objective: Objective, shop: Shop, plant: Pla
     cost = sum(rates.completion * end for _, rates, end in jobs)
     cost += sum(rates.tardiness * late + rates.tardy for rates, late in lateness if late > 0)
     if not instance.has_choices:
-        cost = max(cost, _classic_completion_bound(shop, plant), _classic_tardiness_bound(shop, plant))
+        cost = max(
+            cost, _classic_completion_bound(shop, plant), _classic_tardiness_bound(shop, plant)
+        )
     if weights.makespan or weights.lateness:
         last = max(end for job, _, end in jobs if job.operations)
         last = max(last, _last_end(instance, plant, pools, begins))
@@ -54,7 +56,9 @@ def lower_bound(instance: Instance, objective: Objective, shop: Shop, plant: Pla
     if weights.changeover:
         cost += weights.changeover * (weights.past_changeover + _least_changeover(plant))
     past = plant.machines["past_workload"]
-    shares = [-(-(pool.work + int(past[pool.machines].sum())) // len(pool.machines)) for pool in pools]
+    shares = [
+        -(-(pool.work + int(past[pool.machines].sum())) // len(pool.machines)) for pool in pools
+    ]
     cost += weights.largest_workload * max(shares, default=0)
     least_work = np.minimum.reduceat(plant.plans["least_work"], plant.jobs["first_plan"])
     cost += weights.workload * int(least_work.sum() + past.sum())
@@ -132,7 +136,9 @@ def _last_end(instance: Instance, plant: Plant, pools: list[_Pool], begins: Time
 
 def _work_done(instance: Instance, pool: _Pool, head: int) -> int:
     """The first time by which the pool's machines have been open for all its work since `head`."""
-    machines = [(instance.calendars[k], max(head, instance.machines[k].ready)) for k in pool.machines]
+    machines = [
+        (instance.calendars[k], max(head, instance.machines[k].ready)) for k in pool.machines
+    ]
 
     def open_time(end: int) -> int:
         return sum(int(each.open_time(ready, end)) for each, ready in machines if ready < end)
@@ -151,7 +157,10 @@ def _least_changeover(plant: Plant) -> int:
     for number, machine in enumerate(plant.machines):
         if machine["changeover_table"] == NONE:
             continue
-        times, is_here = plant.changeovers[machine["changeover_table"]], options["machine"] == number
+        times, is_here = (
+            plant.changeovers[machine["changeover_table"]],
+            options["machine"] == number,
+        )
         possible = np.union1d(options["family"][is_here], machine["family"])
         for family in np.setdiff1d(options["family"][is_here & is_certain], machine["family"]):
             total += int(times[possible[possible != family], family].min())

@@ -78,6 +78,16 @@ def readings(
     return by_job, list(dict.fromkeys(strangers))
 
 
+def solution_of(instance: Instance, operations: Iterable[ScheduledOperation]) -> list[int]:
+    """The way back from `name_operations`, for rows that match. Starts are cut to ticks."""
+    count = instance.operation_count
+    starts, choices = [0] * count, [-1] * count
+    for blocks in match_operations(instance, operations)[0]:
+        for block in blocks:
+            starts[block.number], choices[block.number] = math.floor(block.start), block.choice
+    return starts + choices if instance.has_choices else starts
+
+
 def takes_its_time(instance: Instance, block: Block) -> bool:
     return _has_length(instance, block.operation, block.option, block.start, block.end)
 

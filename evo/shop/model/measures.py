@@ -92,4 +92,6 @@ def _distance_from_plan(block: Block) -> Ticks:
     planned = block.operation.planned
     if planned is None:
         return 0
-    return abs(block.start - planned.start) + (block.machine != planned.machine) * block.option.length
+    return (
+        abs(block.start - planned.start) + (block.machine != planned.machine) * block.option.length
+    )

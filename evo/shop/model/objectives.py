@@ -178,9 +178,9 @@ def _require_data(instance: Instance, term: str) -> None:
         raise InputError(f"{term} needs a job with a weight above 0; all weights are 0")
     if term in _NEED_DUE_DATES and all(job.due is None for job in instance.jobs):
         raise InputError(f"{term} needs due dates, and no job has one; add 'due' to the jobs")
-    if term == "plan-distance" and not instance.under_way:
-        if not any(operation.planned for _, operation in instance.all_operations()):
-            raise InputError(f"{term} needs an earlier plan; use it with 'evo replan'")
+    planned = (operation.planned for _, operation in instance.all_operations())
+    if term == "plan-distance" and not (instance.under_way or any(planned)):
+        raise InputError(f"{term} needs an earlier plan; use it with 'evo replan'")
 
 
 def _divisor(instance: Instance, term: str) -> int:

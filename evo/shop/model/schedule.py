@@ -17,7 +17,7 @@ class _Row(NamedTuple):
 class ScheduledOperation(_Row):
     """`start` and `end` span the whole block of setup, processing and removal, with any rests.
 
-    It unpacks to job, machine, start and end. The other attributes are None where they do not apply.
+    It unpacks to job, machine, start and end. Its other attributes are None unless they apply.
     """
 
     # Which of its plans the job follows, counted from 1, if it has several.

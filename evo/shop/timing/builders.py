@@ -1,4 +1,4 @@
-"""Which kernel builds schedules: the general one for any shop, or a faster one for a classic shop."""
+"""Which kernel builds schedules: the general one, or a faster one for a classic shop."""
 
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple

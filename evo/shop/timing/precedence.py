@@ -57,7 +57,7 @@ def follow_plan(plant: Plant, progress: Progress, job: int, plan: int) -> None:
 
 @inline
 def advance(plant: Plant, progress: Progress, job: int, freed: int) -> int:
-    """Count one operation as placed. Stack the jobs that this frees, and return the stack's size."""
+    """Count one operation as placed. Stack the jobs that this frees; return the stack's size."""
     progress.jobs[job].next += 1
     if progress.jobs[job].next == progress.jobs[job].stop:
         for link in range(plant.jobs[job].first_later, plant.jobs[job].stop_later):

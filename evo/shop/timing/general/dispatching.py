@@ -71,8 +71,8 @@ def dispatch(
 ) -> tuple[int, int]:
     """Go on from `placed` operations to at least `wanted`, or to all.
 
-    Returns their number, and the cost if they are all, or else NEVER. They are listed in
-    `dispatcher.work.operations`.
+    Returns their number, and the cost if they ran out before `wanted`, or else NEVER. They are
+    listed in `dispatcher.work.operations`.
     """
     work, bids = dispatcher.work, dispatcher.bids
     if not placed:
@@ -167,7 +167,10 @@ def _consider(plant: Plant, dispatcher: Dispatcher, policy: Policy, option: int)
     soonest = max(state.jobs[given.job].end, state.machines[given.machine].end)
     if soonest + policy.handicaps[option] > bid.price:
         return
-    price, rank = _price(plant, dispatcher, policy, option), _rank(plant, dispatcher, policy, option)
+    price, rank = (
+        _price(plant, dispatcher, policy, option),
+        _rank(plant, dispatcher, policy, option),
+    )
     if price < bid.price or (price == bid.price and rank < bid.rank):
         bid.price, bid.rank, bid.option = price, rank, option
 
@@ -238,4 +241,4 @@ def non_delay_each(
         feasible = feasible_order(plant, dispatcher.work, order, choices[row])
         dispatcher.ranks[feasible] = np.arange(len(feasible))
         policy = Policy(choices[row], dispatcher.no_handicaps, dispatcher.ranks)
-        costs[row] = dispatch(plant, dispatcher, policy, solution, 0, len(feasible))[1]
+        costs[row] = dispatch(plant, dispatcher, policy, solution, 0, NEVER)[1]

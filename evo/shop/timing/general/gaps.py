@@ -1,6 +1,6 @@
 """The gap-filling builder: each operation goes in the earliest gap of its job and its machine.
 
-A gap fits only if the operations after it keep their times, with their new changeover and transport.
+A gap fits only if what follows it keeps its times, even with a new changeover and transport.
 """
 
 from typing import NamedTuple
