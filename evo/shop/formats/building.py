@@ -127,10 +127,10 @@ def _review_dates(draft: Draft, clock: Clock, elapsed: dict[WrittenDate, Fractio
             "add 24:00 for its end"
         )
     today = (clock.start - _SPREADSHEET_EPOCH).days
-    numbers = [each for each in limits if not isinstance(each, WrittenDate)]
+    numbers = [float(each) for each in limits if not isinstance(each, WrittenDate)]
     if numbers and all(abs(each - today) <= _DAYS_OF_A_PLAN for each in numbers):
         account.warn(
-            f"due times such as {numbers[0]} are read as {clock.unit} from the start; "
+            f"due times such as {numbers[0]:.15g} are read as {clock.unit} from the start; "
             "if they are a spreadsheet's numbers for dates, format the cells as dates"
         )
 

@@ -6,25 +6,18 @@ from tempfile import TemporaryDirectory
 
 from evo.errors import InputError
 from evo.files.text import name_of, naming
+from evo.shop.formats.choices import Choices
 from evo.shop.formats.json_instance import to_json
 from evo.shop.formats.layouts.writing import write_layout
 from evo.shop.formats.losses import losses
-from evo.shop.formats.reading import read_file
+from evo.shop.formats.reading import examine_file
 from evo.shop.formats.side_files import find_side_files, side_file
 from evo.shop.formats.tables.sheet_writing import DELIMITERS, delimited_bytes, workbook_bytes
 from evo.shop.formats.tables.writing import MAIN_TABLE, to_tables
-from evo.shop.model.instance import Instance, Job, Machine, Operation
+from evo.shop.formats.template import TEMPLATE
+from evo.shop.model.instance import Instance
 
 _TABLE_SUFFIXES = (".xlsx", *DELIMITERS)
-_TEMPLATE = Instance(
-    "template",
-    "job",
-    jobs=(
-        Job("shaft", (Operation(0, 40, 5, 3), Operation(1, 25)), 2, 0, 300, ((0, 4), (6, 0))),
-        Job("flange", (Operation(1, 30, 10), Operation(0, 55)), 1, 20, 200, ((0, 4), (6, 0))),
-    ),
-    machines=(Machine("lathe", 480, 30), Machine("mill", breaks=((100, 130),))),
-)
 
 
 def write_file(instance: Instance, path: Path, *, allow_loss: bool = False) -> list[Path]:
@@ -42,7 +35,7 @@ def write_template(path: Path) -> list[Path]:
     """Write a small shop that shows every feature, to be edited."""
     if path.suffix.lower() not in (".json", *_TABLE_SUFFIXES):
         raise InputError(f"{path}: end a template's name in .csv, .tsv, .xlsx or .json")
-    return write_file(replace(_TEMPLATE, name=name_of(path)), path)
+    return write_file(replace(TEMPLATE, name=name_of(path)), path)
 
 
 def _render(instance: Instance, path: Path) -> dict[Path, bytes]:
@@ -80,7 +73,9 @@ def _require_lossless(instance: Instance, path: Path, contents: dict[Path, bytes
         _create({Path(folder, file.name): content for file, content in contents.items()})
         trial = Path(folder, path.name)
         try:
-            lost = losses(instance, read_file(trial))
+            lost = losses(
+                instance, examine_file(trial, Choices(under_way=instance.under_way)).instance
+            )
         except InputError as error:
             cause = str(error).removeprefix(f"{trial}: ")
             raise InputError(f"the file could not be read back ({cause}); {remedy}") from None

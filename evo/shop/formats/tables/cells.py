@@ -34,7 +34,8 @@ def split_list(text: str) -> list[str]:
 
 def timed_machines(text: str) -> list[tuple[str, str]]:
     """The pairs in a cell such as `M1(30); M2(45)`. There are none if it holds anything else."""
-    pairs, position = [], 0
+    pairs: list[tuple[str, str]] = []
+    position = 0
     while len(text) <= _LONGEST_LIST:
         between = _BETWEEN_TIMED.match(text, position)
         position = between.end() if between else position

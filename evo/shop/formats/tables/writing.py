@@ -62,7 +62,7 @@ class _Writer:
         blank: _Record = dict.fromkeys(
             ("job", "plan", "step", "machine", "duration", "setup", "removal", "pausable")
         )
-        has_steps = "options" in self._instance.features
+        has_steps = self._instance.has_choices
         for job in self._instance.jobs:
             whole_job = blank | {"duration": 0, "operation family": None} | self._job(job)
             if not job.operations:
@@ -91,7 +91,7 @@ class _Writer:
             "due": instant(job.due),
             "deadline": instant(job.deadline),
             "after": ";".join(job.after) or None,
-            "shop": None if shop == "open" and "options" not in self._instance.features else shop,
+            "shop": None if shop == "open" and not self._instance.has_choices else shop,
         }
 
     def machines(self) -> Iterator[_Record]:
@@ -99,6 +99,7 @@ class _Writer:
         for machine in self._instance.machines:
             yield {
                 "machine": machine.name,
+                "count": 1,
                 "available": duration(machine.available),
                 "unavailable": duration(machine.unavailable) if machine.available else None,
             }
