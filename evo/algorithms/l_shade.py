@@ -10,7 +10,7 @@ from evo.core.individuals import Individuals
 from evo.core.part import parameter
 from evo.core.protocols import State
 from evo.core.search import Search
-from evo.kernels.arrays import Floats
+from evo.kernels.arrays import Array, Floats, copy, move
 from evo.kernels.jit import kernel
 from evo.kernels.random import Stream, below, uniform
 
@@ -18,7 +18,7 @@ from evo.kernels.random import Stream, below, uniform
 _SPREAD = 0.1
 _SCALE, _CROSSOVER = range(2)
 # A gain over a member that had no finite cost counts as this much.
-_LARGEST_GAIN = 1e300
+_LARGEST_GAIN = 1e290
 # Costs that differ by less than this share of their size differ only by rounding.
 _ROUNDING = 1e-14
 
@@ -57,13 +57,16 @@ class LShade(DifferentialBase):
             return self.first_state(self.fresh_members(size, search), search)
         rates = Rates(*_draw_rates(search.stream(), state["means"], len(costs)))
         trials = self.trials(state, rates, search, state["retired"])
-        gained = np.flatnonzero(trials.costs < costs)
-        following = with_winners(state, trials, trials.costs <= costs)
-        if len(gained):
-            gains = np.minimum(costs[gained] - trials.costs[gained], _LARGEST_GAIN)
-            following["means"] = _remember(state["means"], rates, gained, gains)
-            following["retired"] = np.concatenate((state["retired"], state["genomes"][gained]))
-        return self._shrunk(following, size, search)
+        room = round(self.archive_size * size)
+        contest = costs, trials.costs
+        following = with_winners(state, trials, trials.costs <= costs) | {
+            "means": _remember(state["means"], rates, *contest),
+            "retired": _retire(search.stream(), state["retired"], room, state["genomes"], *contest),
+        }
+        if size < len(costs):
+            kept = following["costs"].argsort(kind="stable")[:size]
+            following |= {name: following[name][kept] for name in ("genomes", "costs")}
+        return following
 
     def _planned_size(self, progress: float) -> int:
         final = min(self.population, max(self.final_population, self.fewest_members))
@@ -76,21 +79,38 @@ class LShade(DifferentialBase):
             return False
         return isinstance(most, float) or self.diversity(state) == 0
 
-    def _shrunk(self, state: State, size: int, search: Search) -> State:
-        if size < len(state["costs"]):
-            kept = np.argsort(state["costs"], kind="stable")[:size]
-            state |= {"genomes": state["genomes"][kept], "costs": state["costs"][kept]}
-        room, retired = round(self.archive_size * len(state["costs"])), state["retired"]
-        if len(retired) > room:
-            state["retired"] = retired[search.rng.permutation(len(retired))[:room]]
-        return state
 
-
-def _remember(means: Floats, rates: Rates, winners: np.ndarray, gains: Floats) -> Floats:
+@kernel
+def _remember(means: Floats, rates: Rates, costs: Array, trial_costs: Array) -> Floats:
     """The memory without its oldest pair, and with the Lehmer means of the winning rates."""
-    weights, won = gains / gains.max(), np.array(rates)[:, winners]
-    newest = won**2 @ weights / np.maximum(won @ weights, np.finfo(float).tiny)
-    return np.concatenate((means[1:], newest[np.newaxis]))
+    sums, squares = np.zeros(2), np.zeros(2)
+    for member in range(len(costs)):
+        if trial_costs[member] < costs[member]:
+            gain = min(float(costs[member] - trial_costs[member]), _LARGEST_GAIN)
+            for column, rate in enumerate((rates.scales[member], rates.crossovers[member])):
+                sums[column] += gain * rate
+                squares[column] += gain * rate * rate
+    following = means.copy()
+    if sums[_SCALE] > 0:
+        for column in (_SCALE, _CROSSOVER):
+            move(following[:, column], 0, len(means) - 1)
+            following[-1, column] = squares[column] / sums[column] if sums[column] else 0.0
+    return following
+
+
+@kernel
+def _retire(
+    stream: Stream, retired: Floats, room: int, members: Floats, costs: Array, trial_costs: Array
+) -> Floats:
+    """The former members with those just beaten. Once full, each takes a random one's place."""
+    following, count = np.empty((room, members.shape[1])), min(room, len(retired))
+    for row in range(count):
+        copy(retired[row], following[row])
+    for member in range(len(costs) if room else 0):
+        if trial_costs[member] < costs[member]:
+            copy(members[member], following[count if count < room else below(stream, room)])
+            count = min(room, count + 1)
+    return following[:count]
 
 
 @kernel

@@ -27,8 +27,8 @@ def _warm(problem: Problem, _: dict[str, Any]) -> float:
 
 
 def _frozen(problem: Problem, _: dict[str, Any]) -> float:
-    """There are about size^2 neighbours, and hardly one of them should be accepted."""
-    return 0.25 / problem.size**2
+    """There are about size^2 neighbours, and only about one of them should be accepted."""
+    return min(0.25, 1 / problem.size**2)
 
 
 class Metropolis(PopulationAlgorithm):

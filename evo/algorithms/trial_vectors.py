@@ -76,48 +76,66 @@ class Donors(NamedTuple):
 
 def leaders_for(strategy: str, costs: Array, share: float) -> Array:
     if "pbest" in strategy:
-        return np.argsort(costs, kind="stable")[: max(2, round(share * len(costs)))]
+        return costs.argsort(kind="stable")[: max(2, round(share * len(costs)))]
     return np.array([costs.argmin()] if "best" in strategy else [], np.int64)
 
 
 def trial_vectors(strategy: str, donors: Donors, rates: Rates, search: Search) -> Floats:
     """A trial for each member. A gene that leaves its bounds goes halfway to the bound instead."""
-    members = donors.members
     trials = make_trials(search.stream(), Strategy.named(strategy), donors, rates)
     if search.problem.bounds is not None:
-        low, high = search.problem.bounds
-        inside = trials.clip(low, high)
-        trials = np.where(inside == trials, trials, (inside + members) / 2)
+        low, high = (np.asarray(each, np.float64) for each in search.problem.bounds)
+        _bounce_back(trials, donors.members, low, high)
     return trials
 
 
 @kernel
 def make_trials(stream: Stream, strategy: Strategy, donors: Donors, rates: Rates) -> Floats:
-    members, leaders, retired = donors
-    count, size = members.shape
-    trials, mutant = members.copy(), np.empty(size)
-    # The first few entries become distances, round the population, to the members drawn.
-    offsets, drawn = np.arange(count - 1), np.zeros(5, np.int64)
+    count, size = donors.members.shape
+    trials, mutant = donors.members.copy(), np.empty(size)
+    offsets, others = np.arange(1, count), np.zeros(5 if strategy.two_differences else 3, np.int64)
     for target in range(count):
-        for pick in range(5 if strategy.two_differences else 3):
-            swap(offsets, pick, pick + below(stream, count - 1 - pick))
-            drawn[pick] = (target + 1 + offsets[pick]) % count
-        plus, minus, base = members[drawn[0]], members[drawn[1]], members[drawn[2]]
-        if len(leaders):
-            base = members[leaders[below(stream, len(leaders)) if len(leaders) > 1 else 0]]
-        if len(retired) and below(stream, count + len(retired)) >= count:
-            minus = retired[below(stream, len(retired))]
-        scale, own = rates.scales[target], members[target]
-        for gene in range(size):
-            origin = base[gene]
-            if strategy.from_current:
-                origin = own[gene] + scale * (origin - own[gene])
-            mutant[gene] = origin + scale * (plus[gene] - minus[gene])
-        if strategy.two_differences:
-            for gene in range(size):
-                mutant[gene] += scale * (members[drawn[3], gene] - members[drawn[4], gene])
+        _draw_others(stream, target, offsets, others)
+        _mutate(stream, strategy, donors, (target, rates.scales[target]), others, mutant)
         _cross(stream, mutant, trials[target], rates.crossovers[target], strategy.exponential)
     return trials
+
+
+@inline
+def _draw_others(stream: Stream, target: int, offsets: Array, others: Array) -> None:
+    """Shuffle the first few `offsets`, which are distances round the population from the target."""
+    count = len(offsets) + 1
+    for pick in range(len(others)):
+        swap(offsets, pick, pick + below(stream, len(offsets) - pick))
+        other = target + offsets[pick]
+        others[pick] = other - count if other >= count else other
+
+
+@inline
+def _mutate(
+    stream: Stream,
+    strategy: Strategy,
+    donors: Donors,
+    target: tuple[int, float],
+    others: Array,
+    mutant: Floats,
+) -> None:
+    """Write the mutant for a target, which is given as its row and its scale."""
+    members, leaders, retired = donors
+    own, scale = members[target[0]], target[1]
+    plus, minus, base = members[others[0]], members[others[1]], members[others[2]]
+    if len(leaders):
+        base = members[leaders[below(stream, len(leaders)) if len(leaders) > 1 else 0]]
+    if len(retired) and below(stream, len(members) + len(retired)) >= len(members):
+        minus = retired[below(stream, len(retired))]
+    for gene in range(len(mutant)):
+        origin = base[gene]
+        if strategy.from_current:
+            origin = own[gene] + scale * (origin - own[gene])
+        mutant[gene] = origin + scale * (plus[gene] - minus[gene])
+    if strategy.two_differences:
+        for gene in range(len(mutant)):
+            mutant[gene] += scale * (members[others[3], gene] - members[others[4], gene])
 
 
 @inline
@@ -134,3 +152,12 @@ def _cross(stream: Stream, mutant: Floats, trial: Floats, rate: float, exponenti
         for gene in range(size):
             takes_mutant = (uniform(stream) < rate) | (gene == certain)
             trial[gene] = mutant[gene] if takes_mutant else trial[gene]
+
+
+@kernel
+def _bounce_back(trials: Floats, members: Floats, low: Floats, high: Floats) -> None:
+    for row in range(len(trials)):
+        for gene in range(len(low)):
+            inside = min(max(trials[row, gene], low[gene]), high[gene])
+            if inside != trials[row, gene]:
+                trials[row, gene] = (inside + members[row, gene]) / 2
