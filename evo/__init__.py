@@ -36,9 +36,9 @@ if TYPE_CHECKING:
     from evo.shop.instances import read
     from evo.shop.model.instance import Changeover, Instance, Job, Machine, Operation, Option
     from evo.shop.model.real_time import Shift
-    from evo.shop.model.verifier import verify
     from evo.shop.problem import Problem
     from evo.shop.result import Result, gantt
+    from evo.shop.verifying import verify
 
 __all__ = [
     "ANY_FEATURE",
@@ -114,9 +114,9 @@ _HOMES = {
     "shop.instances": ("read",),
     "shop.model.instance": ("Changeover", "Instance", "Job", "Machine", "Operation", "Option"),
     "shop.model.real_time": ("Shift",),
-    "shop.model.verifier": ("verify",),
     "shop.problem": ("Problem",),
     "shop.result": ("Result", "gantt"),
+    "shop.verifying": ("verify",),
 }
 
 

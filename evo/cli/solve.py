@@ -1,14 +1,19 @@
 from pathlib import Path
 
-from evo.cli import options
+from evo.cli import options, reading_options
 from evo.cli.showing import show_run
 from evo.tracking.process import start_early
 
 
 def solve(
     instance: options.InstanceName,
-    shop: options.Shop = None,
-    index: options.Index = None,
+    shop: reading_options.Shop = None,
+    index: reading_options.Index = None,
+    name: reading_options.Name = None,
+    columns: reading_options.Columns = None,
+    transpose: reading_options.Transpose = None,
+    start: reading_options.Start = None,
+    unit: reading_options.Unit = None,
     objective: options.Objective = None,
     algorithm: options.Algorithm = None,
     config: options.Config = None,
@@ -33,7 +38,16 @@ def solve(
         start_early()
     from evo.shop.instances import read
 
-    loaded = read(instance, shop=shop, index=index)
+    loaded = read(
+        instance,
+        shop=shop,
+        index=index,
+        name=name,
+        columns=columns,
+        transpose=transpose,
+        start=start,
+        unit=unit,
+    )
 
     from evo.core.settings import parse_assignment
     from evo.runs.launching import carry_out, new_run_folder, prepare, settings_from

@@ -6,15 +6,14 @@ from typing import Any
 from evo.runs.launching import AnyPath as AnyPath
 from evo.runs.launching import carry_out, prepare, settings_from
 from evo.runs.watching import Progress, Watchers, generation_callback
-from evo.shop.instances import read
-from evo.shop.model.instance import Instance
+from evo.shop.instances import Source, read
 from evo.shop.result import Result
 
 Objective = str | Callable[..., float]
 
 
 def solve(
-    instance: Any,
+    instance: Source,
     *,
     objective: Objective | Sequence[str] | None = None,
     algorithm: Any = None,
@@ -58,8 +57,7 @@ def solve(
         workers=workers,
         address=address,
     )
-    shop = instance if isinstance(instance, Instance) else read(instance)
-    plan = prepare(shop, config, settings, start_from)
+    plan = prepare(read(instance), config, settings, start_from)
     watchers = Watchers(progress, generation_callback(on_generation))
     result: Result = carry_out(plan, output, tracking, watchers)
     return result

@@ -12,23 +12,30 @@ from evo.core.problem import Role
 from evo.core.user_code import UserFunction
 from evo.kernels.arrays import Array
 from evo.shop.model.instance import Instance
-from evo.shop.problem import Problem, Schedule
+from evo.shop.problem import Builder, Problem, Schedule
 
 # The parts in these packages compute costs in compiled code, which cannot call Python.
 _COMPILED_SEARCHES = ("evo.shop.improvers.", "evo.shop.ant_colony.")
 
 
 class OwnObjective:
-    """A cost is the very number that the user's function returned."""
+    """A cost is the very number that the user's function returned, unless a deadline is missed.
+
+    Such a schedule costs `ceiling` times one more than its overrun, and has no value.
+    """
+
+    ceiling = 1e200
 
     def __init__(self, name: str) -> None:
         self.name = name
 
     def value(self, cost: float) -> int | float:
-        return int(cost) if math.isfinite(cost) and cost == int(cost) else float(cost)
+        if cost >= self.ceiling:
+            return math.inf
+        return int(cost) if float(cost).is_integer() else float(cost)
 
     def cost_at_most(self, value: float) -> float:
-        return value
+        return min(value, math.nextafter(self.ceiling, 0))
 
 
 class CustomProblem(Problem):
@@ -43,7 +50,7 @@ class CustomProblem(Problem):
         # The function gets a problem of its own, whose `cost` is the makespan and not itself.
         self.plain = Problem(instance)
         self.objective: Any = OwnObjective(code.name)
-        self.meter = Meter(self._score)
+        self.meter = Meter(self._score_each)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CustomProblem, (self.instance, self.code)
@@ -55,8 +62,16 @@ class CustomProblem(Problem):
     def cost(self, schedule: Schedule) -> Any:
         return float(self.meter.costs(np.array([schedule], self.dtype))[0])
 
-    def costs(self, orders: Array, *arguments: Any, **keywords: Any) -> Array:
-        return self.meter.costs(np.array([self.build(o, *arguments, **keywords) for o in orders]))
+    def costs(
+        self, orders: Array, builder: Builder = "append", choices: Array | None = None
+    ) -> Array:
+        rows = [None] * len(orders) if choices is None else np.broadcast_to(choices, orders.shape)
+        pairs = zip(orders, rows, strict=True)
+        return self.meter.costs(np.array([self.build(each, builder, row) for each, row in pairs]))
+
+    def mean_cost(self, costs: Array) -> float:
+        on_time = costs[costs < self.objective.ceiling]
+        return float(on_time.mean()) if len(on_time) else math.inf
 
     def usual_part(self, role: Role) -> str:
         return "hill-climbing" if role in ("improver", "descent") else super().usual_part(role)
@@ -69,5 +84,10 @@ class CustomProblem(Problem):
             )
         super().require_support(part)
 
-    def _score(self, schedules: Array, should_stop: Callable[[], bool]) -> Scores:
-        return score_in_turn(lambda each: self.code.call(each, self.plain), schedules, should_stop)
+    def _score_each(self, schedules: Array, should_stop: Callable[[], bool]) -> Scores:
+        return score_in_turn(self._cost_if_on_time, schedules, should_stop)
+
+    def _cost_if_on_time(self, schedule: Schedule) -> Any:
+        plain = self.plain
+        overrun = plain.objective.most_overrun and plain.objective.overrun(plain.cost(schedule))
+        return OwnObjective.ceiling * (1 + overrun) if overrun else self.code.call(schedule, plain)

@@ -1,6 +1,5 @@
 """What a run needs to know of shops."""
 
-import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -20,14 +19,17 @@ from evo.shop.benchmarks.reference import best_known
 from evo.shop.custom_objective import CustomProblem
 from evo.shop.formats.json_instance import from_json, to_json
 from evo.shop.formats.schedules import write_schedule
+from evo.shop.model.matching import solution_of
 from evo.shop.model.schedule import ScheduledOperation, name_operations
-from evo.shop.model.verifier import match_operations, verify
+from evo.shop.model.verifier import verify
 from evo.shop.problem import Problem, Schedule
 from evo.shop.replanning.changes import Changes
-from evo.shop.result import Result, read_schedule
+from evo.shop.result import Result, operations_in, read_schedule
 from evo.storage import writing_to
 
 SCHEDULE, GANTT, PAGE = "schedule.csv", "gantt.png", "plan.html"
+# Ordering a schedule's jobs adds up start times, which must stay within 64 bits.
+_LARGEST_TOTAL = 2**60
 
 
 class ShopDomain(Domain[Problem]):
@@ -75,15 +77,28 @@ class ShopDomain(Domain[Problem]):
         return instance, self.problem(instance, stored["objective"], Path())
 
     def result(self, problem: Problem, archive: Archive, common: dict[str, Any]) -> Result:
-        instance = problem.instance
-        operations = name_operations(instance, archive.members[0].solution.tolist())
-        # A user's function is not called again, since that would go beyond its budget.
-        is_own = isinstance(problem, CustomProblem)
-        verdict = verify(instance, operations, "makespan" if is_own else problem.objective.name)
-        if verdict.violations or not (is_own or verdict.value == common["value"]):
+        instance, schedule = problem.instance, archive.members[0].solution
+        operations = name_operations(instance, schedule.tolist())
+        # A user's function is not called a second time, since that would go beyond its budget.
+        checked = problem.plain if isinstance(problem, CustomProblem) else problem
+        verdict = verify(instance, operations, checked.objective.name)
+        if verdict.violations or verdict.value != checked.value(schedule):
             fault = verdict.violations[0] if verdict.violations else f"its value is {verdict.value}"
             raise EvoError(f"a part produced a schedule that fails verification: {fault}")
-        return Result(**common, shop=instance.shop, operations=operations, subject=instance)
+        if checked is problem:
+            common["value"] = verdict.value
+        elif verdict.late_jobs and isinstance(problem, CustomProblem):
+            # A late schedule was counted as an evaluation without a call.
+            common["value"] = float(problem.code.call(schedule.copy(), checked))
+        if verdict.late_jobs:
+            common["status"] = "deadline-missed"
+        return Result(
+            **common,
+            shop=instance.shop,
+            operations=operations,
+            late_jobs=verdict.late_jobs,
+            subject=instance,
+        )
 
     def read_result(self, document: dict[str, Any], stored: dict[str, Any] | None) -> Result:
         changes = document.get("changes")
@@ -115,11 +130,6 @@ class ShopDomain(Domain[Problem]):
         return [PAGE, GANTT]
 
 
-def operations_in(records: Iterable[dict[str, Any]]) -> tuple[ScheduledOperation, ...]:
-    names = ScheduledOperation._fields
-    return tuple(ScheduledOperation(*(record[name] for name in names)) for record in records)
-
-
 def _starting_schedule(
     problem: Problem, operations: Iterable[ScheduledOperation], source: str
 ) -> Schedule:
@@ -130,11 +140,10 @@ def _starting_schedule(
             f"{source} is no schedule for {problem.instance.name!r}: {violations[0]}; "
             "start from a result for the same instance"
         )
-    by_job, _ = match_operations(problem.instance, operations)
-    starts = [math.floor(block.start) for blocks in by_job for block in blocks]
-    if max(starts) > 2**60 // problem.operations:
+    solution = solution_of(problem.instance, operations)
+    if max(solution) > _LARGEST_TOTAL // problem.operations:
         raise InputError(f"{source}: the start times are too large; remove the idle time")
-    return problem.build(problem.order_of(np.array(starts, np.int64)))
+    return problem.rebuilt(np.array(solution, np.int64))
 
 
 DOMAIN = ShopDomain()

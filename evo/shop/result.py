@@ -1,7 +1,8 @@
 """What `solve` returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_LATE_JOBS_SHOWN = 10
+_DATES = ("starts_at", "ends_at")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,10 +48,11 @@ class Result(RunResult):
         """In version 1 of the format, unless the result holds something that came later."""
         document = super().document()
         del document["domain"], document["late_jobs"], document["changes"]
-        document["operations"] = self.records(document.pop("operations"))
+        document["operations"] = records_of(document.pop("operations"))
         document["trace"] = document.pop("trace")
         later = self.later_entries()
-        if not later and self.lower_bound is not None and not self._has_dates:
+        is_plain = not any(map(vars, self.operations))
+        if not later and is_plain and self.lower_bound is not None:
             document["format"] = 1
         return document | later
 
@@ -57,27 +60,11 @@ class Result(RunResult):
         entries: dict[str, Any] = {"late_jobs": self.late_jobs} if self.late_jobs else {}
         return entries | ({"changes": self.changes.to_document()} if self.changes else {})
 
-    @property
-    def _has_dates(self) -> bool:
-        return self.subject is not None and self.subject.start is not None
-
-    def records(self, operations: tuple[ScheduledOperation, ...]) -> list[dict[str, Any]]:
-        records = [each._asdict() for each in operations]
-        if self.subject is not None and self._has_dates:
-            clock, scale = self.subject.clock, self.subject.time_scale
-            for record in records:
-                for time, date in ("start", "starts_at"), ("end", "ends_at"):
-                    record[date] = clock.to_datetime(round(record[time] * scale)).isoformat()
-        return records
-
     def to_dataframe(self) -> "pandas.DataFrame":
-        """The schedule: job, machine, start and end, and with dates starts_at and ends_at."""
+        """The schedule: job, machine, start and end, and where they apply the plan and dates."""
         import pandas
 
-        frame = pandas.DataFrame(self.records(self.operations))
-        for column in {"starts_at", "ends_at"} & set(frame.columns):
-            frame[column] = pandas.to_datetime(frame[column], format="ISO8601")
-        return frame
+        return pandas.DataFrame(each.to_dict() for each in self.operations)
 
     def summary(self) -> dict[str, str]:
         jobs = {each.job for each in self.operations}
@@ -97,6 +84,23 @@ class Result(RunResult):
         from evo.reports.inline import inline_image
 
         return inline_image(lambda path: gantt(self).savefig(path), "Gantt chart")
+
+
+def records_of(operations: Iterable[ScheduledOperation]) -> list[dict[str, Any]]:
+    """The operations as a result's JSON has them."""
+    return [
+        {k: v.isoformat() if isinstance(v, datetime) else v for k, v in each.to_dict().items()}
+        for each in operations
+    ]
+
+
+def operations_in(records: Iterable[dict[str, Any]]) -> tuple[ScheduledOperation, ...]:
+    operations = []
+    for record in records:
+        dates = {k: datetime.fromisoformat(record[k]) for k in _DATES if k in record}
+        row = (record[name] for name in ScheduledOperation._fields)
+        operations.append(ScheduledOperation(*row, plan=record.get("plan"), **dates))
+    return tuple(operations)
 
 
 def gantt(result: Result) -> "Figure":

@@ -55,7 +55,9 @@ def check_part(
         raise InputError(f"give the kind of {part!r}, as one of {', '.join(BUILT_IN)}")
     protocol = getattr(protocols, kind.capitalize())
     accepted = 0
-    for seed, problem in enumerate(sample_problems() if problems is None else problems):
+    for seed, problem in enumerate(
+        sample_problems(features=True) if problems is None else problems
+    ):
         try:
             built = _built(part, protocol, problem, settings or {})
             first, second = (
@@ -200,9 +202,9 @@ def _check_fitness(encoding: Encoding, genomes: Array, problem: Problem) -> Arra
 def _verified_cost(problem: Problem, schedule: Schedule) -> int:
     operations = name_operations(problem.instance, schedule.tolist())
     verdict = verify(problem.instance, operations, problem.objective.name)
-    _require(verdict.feasible, f"a schedule is infeasible: {verdict.violations[:1]}")
+    _require(not verdict.violations, f"a schedule is infeasible: {verdict.violations[:1]}")
     cost = problem.cost(schedule)
-    _require(verdict.value == problem.objective.value(cost), "a cost differs from the verifier's")
+    _require(verdict.value == problem.value(schedule), "a cost differs from the verifier's")
     return cost
 
 

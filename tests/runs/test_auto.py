@@ -4,7 +4,7 @@ import pytest
 
 import evo
 from evo.shop.model.instance import SHOP_KINDS
-from evo.shop.model.objectives import OBJECTIVES
+from evo.shop.model.objectives import CLASSIC_OBJECTIVES
 from evo.testing import sample_instance
 from experiments.comparison.peer import solve_with_cp_sat
 
@@ -12,7 +12,7 @@ FEATURES = [{}, {"releases": True, "missing": True}, {"breaks": True, "transport
 
 
 @pytest.mark.parametrize("features", FEATURES, ids=lambda each: "+".join(each) or "plain")
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", CLASSIC_OBJECTIVES)
 @pytest.mark.parametrize("shop", SHOP_KINDS)
 def test_auto_finds_the_optimum_of_a_small_shop(shop, objective, features):
     instance = sample_instance(shop, 4, 3, len(objective), **features)

@@ -166,3 +166,16 @@ def test_a_plug_in_that_lists_no_features_is_refused_a_shop_that_has_any():
     shop = evo.Instance("chain", "job", jobs, (evo.Machine("saw"),))
     with pytest.raises(evo.Unsuitable, match="does not support after"):
         solve(shop, settings={"encoding": Miscounting})
+
+
+@pytest.mark.parametrize(("deadline", "status"), [(5, "feasible"), (4, "deadline-missed")])
+def test_deadlines_come_before_an_own_objective(deadline, status):
+    jobs = (
+        evo.Job("a", (evo.Operation(0, 3),), deadline=3),
+        evo.Job("b", (evo.Operation(0, 2),), deadline=deadline),
+    )
+    shop = evo.Instance("pair", "job", jobs, (evo.Machine("saw"),))
+    result = solve(
+        shop, algorithm="auto", objective=lambda schedule, _: schedule[1], evaluations=200
+    )
+    assert (result.status, result.value) == (status, 3)
