@@ -9,8 +9,8 @@ from functools import cache
 
 from evo.errors import InputError
 from evo.shop.model.instance import Instance, Operation, Option
+from evo.shop.model.matching import match_operations
 from evo.shop.model.schedule import ScheduledOperation
-from evo.shop.model.verifier import match_operations
 from evo.shop.replanning.changes import Change, Changes
 
 Span = tuple[int, int]
@@ -133,16 +133,16 @@ def _bars(
         raise InputError(f"this is no schedule for {instance.name!r}: {faults[0]}")
     changed = {(each.job, each.step): each for each in changes.operations} if changes else {}
     for job, blocks in zip(instance.jobs, by_job, strict=True):
-        for step, (operation, block) in enumerate(zip(job.operations, blocks, strict=True), 1):
+        for step, block in enumerate(blocks, 1):
             yield Bar(
                 job=block.job,
                 step=step,
                 machine=block.machine,
                 start=round(block.start),
                 end=round(block.end),
-                operation=operation,
-                option=operation.options[0],
-                family=job.family_of(operation),
+                operation=block.operation,
+                option=block.option,
+                family=job.family_of(block.operation),
                 change=changed.get((job.name, step)),
             )
 
