@@ -7,7 +7,6 @@ import pytest
 
 import evo
 from evo.runs.delivery import deliver
-from evo.shop.result import read_schedule
 from tests.stores import runs_in
 
 LOCALLY = {"executor": "local", "tracking": False}
@@ -19,14 +18,12 @@ def stored(request, folder):
 
 
 def test_a_run_verifies_is_delivered_and_resumes(stored, store):
-    operations, result = read_schedule(Path("run"))
-    assert (
-        evo.verify(evo.read("shop.json"), operations, result["objective"]).value == result["value"]
-    )
+    result = evo.load("run")
+    assert evo.verify("shop.json", result.operations, result.objective).value == result.value
     deliver(Path("run"), store.tracking_uri)
-    assert [run.data.metrics["value"] for run in runs_in(store)] == [result["value"]]
+    assert [run.data.metrics["value"] for run in runs_in(store)] == [result.value]
     resumed = evo.resume("run", generations=4)
-    assert (resumed.generations, resumed.value <= result["value"]) == (4, True)
+    assert (resumed.generations, resumed.value <= result.value) == (4, True)
 
 
 def test_a_campaign_and_a_sweep_repeat_nothing(stored):

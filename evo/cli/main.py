@@ -14,6 +14,7 @@ from evo.cli import (
     listing,
     report,
     resume,
+    show,
     solve,
     sweep,
     sync,
@@ -36,6 +37,7 @@ app.command()(verify.verify)
 app.command()(campaign.campaign)
 app.command()(sweep.sweep)
 app.command()(report.report)
+app.command()(show.show)
 app.command()(generate.generate)
 app.command()(convert.convert)
 app.command("list")(listing.list_parts)

@@ -12,6 +12,7 @@ from evo.core.problem import Role
 from evo.core.user_code import UserFunction
 from evo.kernels.arrays import Array
 from evo.shop.model.instance import Instance
+from evo.shop.model.objectives import OBJECTIVES
 from evo.shop.problem import Builder, Problem, Schedule
 
 # The parts in these packages compute costs in compiled code, which cannot call Python.
@@ -49,7 +50,9 @@ class CustomProblem(Problem):
         self.code = code
         # The function gets a problem of its own, whose `cost` is the makespan and not itself.
         self.plain = Problem(instance)
-        self.objective: Any = OwnObjective(code.name)
+        self.objective: Any = OwnObjective(
+            f"{code.name}()" if code.name in OBJECTIVES else code.name
+        )
         self.meter = Meter(self._score_each)
 
     def __reduce__(self) -> tuple[Any, ...]:

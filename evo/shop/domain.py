@@ -18,13 +18,13 @@ from evo.shop import presets
 from evo.shop.benchmarks.reference import best_known
 from evo.shop.custom_objective import CustomProblem
 from evo.shop.formats.json_instance import from_json, to_json
-from evo.shop.formats.schedules import write_schedule
+from evo.shop.formats.schedules import read_schedule, write_schedule
 from evo.shop.model.matching import solution_of
 from evo.shop.model.schedule import ScheduledOperation, name_operations
 from evo.shop.model.verifier import verify
 from evo.shop.problem import Problem, Schedule
 from evo.shop.replanning.changes import Changes
-from evo.shop.result import Result, operations_in, read_schedule
+from evo.shop.result import Result, operations_in
 from evo.storage import writing_to
 
 SCHEDULE, GANTT, PAGE = "schedule.csv", "gantt.png", "plan.html"
@@ -59,7 +59,7 @@ class ShopDomain(Domain[Problem]):
             return _starting_schedule(problem, given.operations, "start_from")
         if not isinstance(given, str | os.PathLike):
             raise InputError(f"start_from must be a Result or a path, not {given!r:.60}")
-        return _starting_schedule(problem, read_schedule(Path(given))[0], str(given))
+        return _starting_schedule(problem, read_schedule(Path(given), problem.instance), str(given))
 
     def store(self, problem: Problem) -> dict[str, Any]:
         stored = {"instance": to_json(problem.instance), "objective": problem.objective.name}
@@ -114,7 +114,7 @@ class ShopDomain(Domain[Problem]):
     def write_tables(self, result: Result, folder: Path) -> list[str]:
         with writing_to(folder / SCHEDULE):
             (folder / SCHEDULE).unlink(missing_ok=True)
-            write_schedule(result.operations, folder / SCHEDULE)
+            write_schedule(result.operations, folder / SCHEDULE, result.subject)
         return [SCHEDULE]
 
     def draw(self, result: Result, folder: Path) -> list[str]:
