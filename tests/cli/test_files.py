@@ -1,13 +1,14 @@
-"""`evo generate`, `evo convert` and `evo verify`, as a planner runs them."""
+"""`evo generate`, `evo convert`, `evo show` and `evo verify`, as a planner runs them."""
 
 import json
+import logging
 import shlex
-import subprocess
 import sys
 
 import openpyxl
 import pytest
 
+from evo.cli.main import main
 from evo.shop.formats.json_instance import from_json
 from evo.shop.formats.reading import read_file
 
@@ -19,12 +20,19 @@ OPERATIONS = [
 
 
 @pytest.fixture
-def evo(folder):
+def evo(folder, monkeypatch, capsys):
+    log = logging.getLogger("evo")
+    for name in "handlers", "level", "propagate":
+        monkeypatch.setattr(log, name, getattr(log, name))
+
     def evo(line, status=0):
-        command = [sys.executable, "-c", "from evo.cli.main import main; main()"]
-        done = subprocess.run([*command, *shlex.split(line)], capture_output=True, text=True)
-        assert done.returncode == status, done.stderr
-        return done.stdout + done.stderr
+        log.handlers = []
+        monkeypatch.setattr(sys, "argv", ["evo", *shlex.split(line)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        output = "".join(capsys.readouterr())
+        assert ended.value.code == status, output
+        return output
 
     return evo
 
@@ -85,6 +93,53 @@ def test_verify_tells_a_valid_schedule_from_a_wrong_one(evo, save_run):
     assert all(f"job '{name}' on machine 'lathe' is not scheduled" in report for name in NAMES)
 
 
+def test_verify_takes_the_table_of_a_schedule(evo, save_run):
+    save_run()
+    for name in "plan.csv", "plan.xlsx":
+        evo(f"convert run {name}")
+        assert evo(f"verify shop.csv {name}") == "valid open shop schedule: makespan 8\n"
+
+
+def test_every_member_of_a_front_is_checked_unless_one_is_picked(evo, folder, save_run):
+    later = [each | {"start": each["start"] + 1, "end": each["end"] + 1} for each in OPERATIONS]
+    front = [
+        {"values": [8, 20], "operations": OPERATIONS},
+        {"values": [9, 23], "operations": later},
+    ]
+    save_run(format=2, objectives=["makespan", "total-completion"], front=front)
+    assert "member 2: invalid: the total-completion is 24, not 23" in evo("verify shop.csv run", 1)
+    assert "makespan 8, total-completion 20" in evo("verify shop.csv run --member 1")
+    evo("convert run plan.csv --member 2")
+    assert (folder / "plan.csv").read_text().splitlines()[1].endswith(",1,3")
+
+
+def test_verify_says_what_it_cannot_check(evo, save_run):
+    save_run(objective="idle_time", value=-1.5)
+    assert "the value of 'idle_time' is not checked" in evo("verify shop.csv run")
+    save_run(objective="idle_time", operations=OPERATIONS[1:])
+    assert "is not scheduled" in evo("verify shop.csv run", status=1)
+
+
+def test_a_missed_deadline_is_invalid_unless_the_result_reports_it(evo, folder, save_run):
+    (folder / "tight.csv").write_text("job,lathe,deadline\n" + "".join(f"{n},2,7\n" for n in NAMES))
+    save_run()
+    assert "invalid: job '[bold]' misses its deadline" in evo("verify tight.csv run", status=1)
+    save_run(format=2, status="deadline-missed")
+    assert "misses deadlines: makespan 8" in evo("verify tight.csv run", status=3)
+
+
+def test_show_tells_how_each_column_was_read(evo, folder):
+    (folder / "a.csv").write_text("Order,Op,Resource,Minutes,Hall,Frist\nhub,1,saw;mill,4,east,9\n")
+    lines = [" ".join(line.split()) for line in evo("show a.csv --column Frist=due").splitlines()]
+    expected = {
+        "Op step",
+        "Frist due",
+        "not used the column 'Hall'",
+        "hub (saw 4 or mill 4); due 9",
+    }
+    assert expected <= set(lines)
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -92,7 +147,9 @@ def test_verify_tells_a_valid_schedule_from_a_wrong_one(evo, save_run):
         ("generate template --output shop.csv", "shop.csv: the file exists already"),
         ("convert run shop.csv", "shop.csv: the file exists already"),
         ("convert run absent/plan.csv", "no such folder"),
-        ("verify shop.csv run/schedule.csv", "a table is no result"),
+        ("verify shop.csv shop.csv", "found no schedule"),
+        ("convert run plan.csv --member 2", "there is no member 2"),
+        ("show shop.csv --column lathe", "write Heading=meaning"),
     ],
 )
 def test_bad_input_gets_one_message(evo, save_run, line, cause):

@@ -40,3 +40,21 @@ def refusal():
         return message.removeprefix(f"{path}: ")
 
     return refusal
+
+
+@pytest.fixture
+def routes():
+    """A shop in short, as in `hub: saw 4, press 1|drill 2; rim: saw 3`. ` / ` parts plans."""
+
+    def routes(instance):
+        def operation(each):
+            names = [machine.name for machine in instance.machines]
+            times = ((names[o.machine], instance.in_units(o.length)) for o in each.options)
+            return "|".join(f"{name} {time}" for name, time in times)
+
+        def plans(job):
+            return " / ".join(", ".join(map(operation, plan)) for plan in job.plans)
+
+        return "; ".join(f"{job.name}: {plans(job)}" for job in instance.jobs)
+
+    return routes

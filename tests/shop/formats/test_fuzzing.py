@@ -21,9 +21,18 @@ TEXTS = {
     "wide.csv": "title\njob;a;b;due\nA;1,5;2;9\nB;;3;\n",
     "grid.csv": "job,a,b\nA,1,2\n",
     "grid.transport.csv": ",a,b\na,0,1\nb,2,0\n",
+    "flexible.txt": "2 2 1\n2 2 1 5 2 6 1 2 7\n1 1 2 4\n0 1\n2 0\n0 3\n4 0\n",
+    "assembly.txt": "3 2 2\n0 2\n1 2\n1 0 4\n2 0 1 1 2\n1 1 3\n",
+    "steps.csv": "job,machine 1,time 1,machine 2,time 2\nA,x,1,y,2\nB,y;x,3,,\n",
+    "cells.csv": "job,route,x,y\nA,x>y,1,2\nB,2-1,3,4\n",
+    "turned.csv": "machine,J1,J2\nM1,1,2\ndue,3,4\n",
+    "paired.csv": "job,O1,O2\nA,5,6\nB,7,8\n",
+    "paired.routes.csv": "job,O1,O2\nA,1,2\nB,2,1\n",
+    "matrices.json": '{"duration_matrix": [[5, 7]], "machines_matrix": [[0, [0, 1]]]}',
     "settings.toml": 'name = "a"\n[stop]\ntime = 2.5\nseeds = [1, {a = 2}]\n',
 }
-TEMPLATES = ["shop.json", "shop.csv", "shop.machines.csv", "shop.breaks.csv", "shop.transport.csv"]
+SIDE_TABLES = ["machines", "breaks", "shifts", "transport", "changeovers"]
+TEMPLATES = ["shop.json", "shop.csv", *(f"shop.{table}.csv" for table in SIDE_TABLES)]
 PIECES = st.text(max_size=3) | st.sampled_from(
     [
         *',;\t\n"[]{}#-.= 0²',
@@ -71,7 +80,7 @@ def check_reading(path, content):
 
 
 @pytest.mark.parametrize("name", [*TEXTS, *TEMPLATES])
-@settings(max_examples=50)
+@settings(max_examples=25)
 @given(edits=EDITS)
 def test_edited_text(samples, name, edits):
     check_reading(samples / name, mutate((samples / name).read_bytes(), edits))

@@ -65,3 +65,109 @@ def test_a_file_of_several_is_counted_from_one(save, refusal):
 )
 def test_faults_are_named_by_their_line(save, refusal, text, message):
     assert message in refusal(save(text, "a.txt"))
+
+
+TWO_ROUTES = "J1: M1 5, M2 7; J2: M2 4, M1 6"
+OPTIONS = "J1: M1 5|M2 6, M2 7; J2: M2 4"
+
+
+@pytest.mark.parametrize(
+    ("text", "shop", "expected"),
+    [
+        ("2\n2\n5 7\n4 6\n", "open", "J1: M1 5, M2 7; J2: M1 4, M2 6"),
+        ("jobs: 2\nmachines: 2\n0 5 1 7\n1 4 0 6\n", "job", TWO_ROUTES),
+        ("jobs, machines\n2 2 55\n0 5 1 7\n1 4 0 6\n", "job", TWO_ROUTES),
+        ("2,2,,\n0,5,1,7\n1,4,0,6\n", "job", TWO_ROUTES),
+        ("2 2\n0 5 1 7 -1 -1\n1 4 0 6 -1 -1\n", "job", TWO_ROUTES),
+        ("2 2\n5 7\n4 6\n\n1 2\n2 1\n", "job", TWO_ROUTES),
+        ("2 2\n0 1\n1 0\n5 7\n4 6\n", "job", TWO_ROUTES),
+        ("2 2\nTimes\n5 7\n4 6\nMachines\n1 2\n2 1\n", "job", TWO_ROUTES),
+        (
+            "3 2\n9 2 7\n1 8 3\n",
+            "permutation-flow",
+            "J1: M1 9, M2 1; J2: M1 2, M2 8; J3: M1 7, M2 3",
+        ),
+        (
+            "3 3\n0 5 1 7 2 3\n1 4 0 6\n2 8\n",
+            "job",
+            "J1: M1 5, M2 7, M3 3; J2: M2 4, M1 6; J3: M3 8",
+        ),
+        ("2 4\n2 0 5 1 7\n2 1 4 0 6\n", "job", TWO_ROUTES),
+        ("2 2 1.3333333333\n2 2 1 5 2 6 1 2 7\n1 1 2 4\n", "job", OPTIONS),
+        ("2 2\n2 2 0 5 1 6 1 1 7\n1 1 1 4\n", "job", OPTIONS),
+        ("2 2 1\n2\n2 1 5 2 6\n1 2 7\n1\n1 2 4\n", "job", OPTIONS),
+    ],
+)
+def test_layouts_as_they_are_found(save, routes, text, shop, expected):
+    instance = read_file(save(text, "a.txt"))
+    assert (instance.shop, routes(instance)) == (shop, expected)
+
+
+def test_a_graph_is_cut_into_jobs_where_it_forks_or_joins(save, routes):
+    arcs = "0 1\n1 3\n2 3\n3 4\n3 5\n"
+    operations = "".join(f"1 {k % 2} {k + 1}\n" for k in range(6))
+    instance = read_file(save(f"# a comment\n6 5 2\n{arcs}{operations}", "a.txt"))
+    assert routes(instance) == "J1: M1 1, M2 2; J2: M1 3; J3: M2 4; J4: M1 5; J5: M2 6"
+    assert [job.after for job in instance.jobs] == [(), (), ("J1", "J2"), ("J3",), ("J3",)]
+
+
+@pytest.mark.parametrize(
+    ("text", "shop"),
+    [
+        ("2\n2\n5 7\n4 6\n0 1\n2 0\n0 3\n4 0\n", "permutation-flow"),
+        ("2 2\n0 5 1 7\n0 4 1 6\nSSD\nM0\n0 1\n2 0\nM1\n0 3\n4 0\n", "permutation-flow"),
+        ("2 2 1\n1 1 1 5\n1 1 2 4\n0 1\n2 0\n\n0 3\n4 0\n", "job"),
+    ],
+)
+def test_matrices_of_changeovers_run_from_row_to_column(save, text, shop):
+    instance = read_file(save(text, "a.txt"))
+    assert instance.shop == shop
+    assert instance.machines[1].changeovers == (("J1", "J2", 3), ("J2", "J1", 4))
+
+
+def test_instances_among_prose_are_picked_by_name(save, refusal):
+    prose = "A set of 2 instances, from\n  Some Journal 34,\n  225-251.\n"
+    parts = (f"+++\ninstance {name}\n+++\n2x2 trial\n{PAIRS}" for name in ("alpha", "beta"))
+    path = save(prose + "".join(parts).replace("8\n+++", "9\n+++") + "+++ EOF +++\n", "set.txt")
+    beta = read_file(path, name="Beta")
+    assert (beta.name, beta.digest) == ("beta", read_file(path, index=2).digest)
+    assert beta.digest != read_file(path).digest
+    assert "did you mean 'beta'?" in refusal(path, name="bta")
+
+
+def test_a_square_matrix_says_how_it_was_read(save, routes, caplog):
+    path = save("2 2\n1 2\n3 4\n", "a.txt")
+    assert routes(read_file(path, transpose=True)) == "J1: M1 1, M2 3; J2: M1 2, M2 4"
+    read_file(path)
+    assert not caplog.text
+    read_file(path, shop="permutation-flow")
+    assert "--transpose reads it with a row per machine" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("2 2\n0 5 1 7\n0 4 1 6\n", "--shop permutation-flow"),
+        ("2 4\n0 15 1 17\n3 14 2 16\n", "could also be machine-time pairs"),
+        ("2 2\n0 5 1 7\n1 4\n", "line 3 alone has 1"),
+        ("2 2\n0 5 1 7 1 2\n1 4 0 6 0 3\n", "due dates or weights"),
+        ("2 2\n1 2\n2 1\n2 1\n1 2\n", "either matrix"),
+    ],
+)
+def test_a_second_reading_is_pointed_out(save, caplog, text, doubt):
+    caplog.set_level("INFO")
+    read_file(save(text, "a.txt"))
+    assert doubt in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "left_over"),
+    [
+        (MATRIX + "\n700 650\n", "'700 650'"),
+        (MATRIX + "optimum\n55\n", "'55'"),
+        ("2 2\n0 5 1 7 20 2\n1 4 0 6 15 1\n", "'20 2'"),
+        ("1 2 1\n1 1 1 5 9\n", "'9'"),
+    ],
+)
+def test_numbers_that_are_left_over_are_named(save, refusal, text, left_over):
+    assert f"the numbers {left_over} are left over" in refusal(save(text, "a.txt"))

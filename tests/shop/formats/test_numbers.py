@@ -57,3 +57,8 @@ def test_other_numbers_show_the_decimal_mark():
 def test_spelled_ticks_are_read_back_exactly(ticks, places):
     text = spell(from_ticks(ticks, 10**places))
     assert to_ticks(parse_number(text, ""), 10**places) == ticks
+
+
+def test_the_noise_of_floats_is_rounded_away():
+    texts = "12.299999999999999", "0.30000000000000004", "6.999999999999999"
+    assert [str(parse_number(text, "")) for text in texts] == ["12.3", "0.3", "7"]

@@ -81,3 +81,39 @@ def test_other_files_in_the_folder_cause_no_warning(save, shop, caplog):
         save("machine,start,end\nmill,1,2\n", name)
     assert not read_file(shop).has_breaks
     assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("setups", "from,to,duration\nA,B,9\nb,a,1\n,A,2\n"),
+        ("changeovers", "machine,from_job,to_job,setup time\nall,A,B,9\n,B,A,1\nmill,start,A,2\n"),
+        ("setup_matrix", "previous/next,A,B\nA,,9\nB,1,\nstart,2,\n"),
+    ],
+)
+def test_changeovers_are_a_list_or_a_matrix(save, shop, name, text):
+    save(text, f"shop.{name}.csv")
+    assert read_file(shop).machines[1].changeovers == (("A", "B", 9), ("B", "A", 1), (None, "A", 2))
+
+
+def test_families_belong_to_jobs_or_to_operations(save, refusal):
+    path = save("job,machine,time,Colour\nA,x,1,red\nA,y,1,\nB,x,1,red\nB,y,1,blue\n")
+    save("from,to,time\nred,blue,5\n", "shop.changeovers.csv")
+    assert '--column "Heading=family"' in refusal(path)
+    jobs = read_file(path, columns={"Colour": "family"}).jobs
+    families = [[job.family_of(each) for each in job.operations] for job in jobs]
+    assert families == [["red", "red"], ["red", "blue"]]
+
+
+def test_a_count_makes_identical_machines(save, shop, routes):
+    save("name,count,hall\nlathe,2,east\n", "shop.machines.csv")
+    save("machine,start,end\nlathe,1,2\nlathe-2,5,6\n", "shop.breaks.csv")
+    instance = read_file(shop)
+    assert routes(instance).startswith("A: lathe-1 4|lathe-2 4, mill 5")
+    assert [len(machine.breaks) for machine in instance.machines] == [1, 2, 0]
+
+
+def test_hours_among_the_machines_stay_a_break_with_a_warning(save, shop, caplog):
+    save("machine,start,end\nmill,8,17\n", "shop.machines.csv")
+    assert read_file(shop).machines[1].breaks == ((8, 17),)
+    assert "'shifts'" in caplog.text

@@ -116,3 +116,25 @@ def test_a_sheet_of_numbers_is_passed_over_with_a_warning(save, caplog):
     read_file(save({"Cover": [["Our plan"]], "Plan": JOBS, "Pausen": pauses}, "a.xlsx"))
     assert len(caplog.messages) == 1
     assert "sheet 'Pausen' is not read" in caplog.text
+
+
+def test_names_read_as_the_spreadsheet_shows_them(save):
+    path = save({"Plan": [["job", "a"], ["gear_x000D_\nbox_x000D_", 4], [7, 5]]}, "a.xlsx")
+    workbook = openpyxl.load_workbook(path)
+    workbook.active["A3"].number_format = "00000"
+    workbook.save(path)
+    assert [job.name for job in read_file(path).jobs] == ["gear\nbox", "00007"]
+
+
+def test_strict_open_xml_reads_like_the_usual_kind(save):
+    path = save({"Plan": JOBS}, "a.xlsx")
+    usual = read_file(path)
+    with zipfile.ZipFile(io.BytesIO(path.read_bytes())) as before:
+        parts = {name: before.read(name) for name in before.namelist()}
+    with zipfile.ZipFile(path, "w") as after:
+        for name, content in parts.items():
+            for part in b"spreadsheetml", b"officeDocument":
+                old = b"schemas.openxmlformats.org/" + part + b"/2006"
+                content = content.replace(old, b"purl.oclc.org/ooxml/" + part)
+            after.writestr(name, content)
+    assert read_file(path) == usual

@@ -4,13 +4,27 @@ import openpyxl
 import pytest
 
 from evo.errors import InputError
+from evo.shop.benchmarks.sample_features import SAMPLE_FEATURES
 from evo.shop.benchmarks.samples import sample_instance
 from evo.shop.formats.reading import read_file
 from evo.shop.formats.writing import write_file, write_template
 from evo.shop.model.instance import SHOP_KINDS, Instance, Job, Machine, Operation
 
 FULL_FORMATS = [".json", ".csv", ".tsv", ".xlsx"]
-NAMES = ["=1+1", "'=2", "-x", "@a", "<b>", "$x_{$", '"a" , b;c', "007", "旋盤", "a\nb", "#REF!"]
+NAMES = [
+    "=1+1",
+    "'=2",
+    "-x",
+    "@a",
+    "<b>",
+    "$x_{$",
+    '"a" , b;c',
+    "007",
+    "旋盤",
+    "a\nb",
+    "#REF!",
+    "_x000D_",
+]
 
 
 def rich_instance(shop="open", seed=0):
@@ -25,6 +39,22 @@ def test_every_feature_survives(tmp_path, suffix, shop):
         instance = replace(rich_instance(shop, seed), time_scale=10 ** (seed % 4))
         write_file(instance, path := tmp_path / f"{seed}{suffix}")
         assert read_file(path) == instance
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize("shop", SHOP_KINDS)
+def test_tables_keep_the_features_of_format_2(tmp_path, suffix, shop):
+    features = set(SAMPLE_FEATURES) - {"starting-state"}
+    for seed in range(3):
+        instance = sample_instance(shop, 4, 3, seed, missing=True, breaks=True, features=features)
+        write_file(instance, path := tmp_path / f"{seed}{suffix}")
+        assert read_file(path).digest == instance.digest
+
+
+def test_options_and_changeovers_survive_as_text(tmp_path, save):
+    instance = read_file(save("2 2 1.5\n2 2 1 5 2 6 1 2 7\n1 1 2 4\n0 1\n2 0\n0 3\n4 0\n", "a.fjs"))
+    write_file(instance, path := tmp_path / "a.txt")
+    assert read_file(path) == instance
 
 
 @pytest.mark.parametrize("suffix", FULL_FORMATS)
@@ -74,6 +104,9 @@ def test_templates_in_one_folder_are_the_same_shop(tmp_path):
     (instance,) = set(map(read_file, paths))
     assert instance.has_breaks
     assert instance.has_transport
+    assert instance.features == {
+        *("options", "plans", "changeovers", "after", "deadline", "pausable", "shifts")
+    }
 
 
 @pytest.mark.parametrize("name", ["shop.pdf", "absent/shop.csv"])

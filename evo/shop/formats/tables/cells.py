@@ -10,11 +10,17 @@ _BRACKETED_LIST = re.compile(r"[\[{](.*)[\]}]|\((.*,.*)\)", re.DOTALL)
 _SEPARATOR = re.compile(r"[;,|/\n]|(?<= )or(?= )")
 _ARROW = re.compile(r"-+>|=>|[>\u2192]")
 _NUMBER = r"\d++(?:\.\d++)?+"
-# "saw:30", "saw=30" or "saw (30)"; or a tuple, "(saw, 30)". "1:30" would be a clock time.
+# "saw:30", "saw=30" or "saw (30)"; or a tuple, "(saw, 30)". "1:30" or "4.1.27" would be a
+# time of day or a date.
 _TIMED_MACHINE = re.compile(
     rf"\( *+(?P<in_tuple>[^,()]++), *+(?P<tuple_time>{_NUMBER}) *+\)"
-    rf"|(?!\d++:\d\d)(?P<machine>\w[^;,|:=()>\n]*+)"
+    rf"|(?!\d++[-:/.]\d)(?P<machine>\w[^;,|:=()>\n]*+)"
     rf"(?:[:=] *+(?P<time>{_NUMBER})|\( *+(?P<bracketed>{_NUMBER}) *+\))"
+)
+# A cell that holds a single pair may also be "saw, 30", "saw/30" or "30 (saw)".
+_ONE_TIMED_MACHINE = (
+    re.compile(rf"(?P<machine>[^\W\d]\w*+) *+[,/] *+(?P<time>{_NUMBER})"),
+    re.compile(rf"(?P<time>{_NUMBER}) *+\((?P<machine>[^\W\d]++ ?\d++)\)"),
 )
 _BETWEEN_TIMED = re.compile(r"[\s;,|/\[\]{}>\u2192=-]*")
 _LONGEST_LIST = 20_000
@@ -34,6 +40,9 @@ def split_list(text: str) -> list[str]:
 
 def timed_machines(text: str) -> list[tuple[str, str]]:
     """The pairs in a cell such as `M1(30); M2(45)`. There are none if it holds anything else."""
+    for pattern in _ONE_TIMED_MACHINE:
+        if single := pattern.fullmatch(text):
+            return [(single["machine"], single["time"])]
     pairs: list[tuple[str, str]] = []
     position = 0
     while len(text) <= _LONGEST_LIST:
@@ -55,25 +64,23 @@ def alternatives(
     """The machines in each cell of a column.
 
     A semicolon always parts them. A comma, a slash or a bar may be part of one name, so it needs
-    more evidence: `is_list`, parts such as M1 and M2, or a part that occurs in another cell.
+    more evidence: `is_list`, parts such as M1 and M2, or parts that occur in other cells.
     `whole_names`, which are folded, are never split.
     """
-    lists = {
-        cell: [cell]
-        if headings.folded(cell) in whole_names or not (is_list or _SEPARATOR.search(cell))
-        else split_list(cell)
-        for cell in set(cells)
-    }
+    lists = {}
+    for cell in set(cells):
+        may_be_list = is_list or _SEPARATOR.search(cell) or _are_alike(cell.split())
+        is_whole = not may_be_list or headings.folded(cell) in whole_names
+        lists[cell] = [cell] if is_whole else split_list(cell) or [cell]
     occurrences = Counter(part for parts in lists.values() for part in set(parts))
-    machines = {}
-    for cell, parts in lists.items():
-        is_shared = all(occurrences[p] > 1 or p in lists for p in parts) or any(
-            p in lists for p in parts
-        )
-        is_marked = ";" in cell or _BRACKETED_LIST.fullmatch(cell)
-        is_split = is_list or is_marked or is_shared or _are_alike(parts)
-        machines[cell] = parts if parts and is_split else [cell]
-    return machines
+
+    def is_split(cell: str, parts: list[str]) -> bool:
+        is_marked = is_list or ";" in cell or bool(_BRACKETED_LIST.fullmatch(cell))
+        stands_alone = any(part in lists for part in parts)
+        all_recur = all(occurrences[part] > 1 for part in parts)
+        return is_marked or stands_alone or all_recur or _are_alike(parts)
+
+    return {cell: parts if is_split(cell, parts) else [cell] for cell, parts in lists.items()}
 
 
 def _are_alike(names: list[str]) -> bool:

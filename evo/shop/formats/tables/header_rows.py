@@ -33,7 +33,8 @@ def find_header(rows: Sequence[Row], keys: Sequence[str], context: Context) -> H
         return Header(row, is_sure=False)
     if any(len(row.filled) > 1 for row in top) and (matrix := _find_named_corner(top, context)):
         return matrix
-    return Header(named) if named else None
+    # A list, such as one of machines or of dates, has a single column.
+    return next((Header(row) for row, fit in fits if fit and len(row.filled) == 1), None)
 
 
 def missing_header(place: str, key: str) -> InputError:

@@ -87,6 +87,7 @@ class MachineAndDuration:
             pairs = timed_machines(table.text(row, key))
             if not pairs:
                 raise table.fault(row, key, "the times are missing; write them as in saw:30")
+            self._require_alternatives(row, len(pairs))
             return [(key, name, table.parse(time, row, key)) for name, time in pairs]
         text = table.text(row, self._duration)
         may_be_list = (len(named) > 1 and not text.isdigit()) or text.startswith("[")
@@ -107,6 +108,12 @@ class MachineAndDuration:
         is_one_number = looks_like_number(table.text(row, self._duration))
         if len(times) != count or (is_one_number and not is_parted_alike):
             return []
+        self._require_alternatives(row, count)
+        return [table.parse(time, row, self._duration) for time in times]
+
+    def _require_alternatives(self, row: Row, count: int) -> None:
+        """Without steps, several machines with a time each could as well be a whole route."""
+        table = self._table
         if count > 1 and "step" not in table.columns and "options" not in table.columns:
             heading = table.heading("machine")
             message = (
@@ -114,7 +121,6 @@ class MachineAndDuration:
                 f"{column_advice(heading, 'route')} or {column_advice(heading, 'options')}"
             )
             raise table.fault(row, "machine", message)
-        return [table.parse(time, row, self._duration) for time in times]
 
 
 def read_long(table: Table, shop: ShopKind, options_of: OptionsOf) -> list[JobDraft]:
@@ -123,7 +129,7 @@ def read_long(table: Table, shop: ShopKind, options_of: OptionsOf) -> list[JobDr
         limits.require_at_most(worked, limits.OPERATIONS, "operations", "split the shop")
     grouped = rows_by_job(table)
     options = {row.number: options_of(row) for row in table.rows}
-    _skip_restated_order(table, grouped)
+    _review_predecessors(table, grouped)
     jobs = []
     for rows in grouped:
         plans = [
@@ -220,19 +226,43 @@ def _require_single_visits(table: Table, plan: Sequence[Step]) -> None:
             raise table.fault(row, column, message)
 
 
-def _skip_restated_order(table: Table, grouped: list[list[Row]]) -> None:
-    """A column of predecessors may name each step's previous step, and so add nothing."""
+def _review_predecessors(table: Table, grouped: list[list[Row]]) -> None:
+    """Beside steps, a column of predecessors may name operations, and not jobs as `after` does."""
     if "after" not in table.columns or "step" not in table.columns:
         return
-    names_steps = False
-    for rows in grouped:
-        previous = ("", "0", "-1")
-        for step in _in_steps(table, [row for row in rows if table.text(row, "step")]):
-            for text in (table.text(row, "after") for row in step):
-                if not (text in previous or (is_nothing(text) and "" in previous)):
-                    return
-                names_steps |= "" not in previous
-            label = table.text(step[0], "step")
-            previous = (label, f"{label}.0", f"[{label}]")
-    if names_steps and table.guesses[table.columns["after"]]["after"] is not headings.Fit.SAID:
+    heading = table.heading("after")
+    if table.guesses[table.columns["after"]]["after"] is headings.Fit.SAID or heading == "after":
+        return
+    routes = [
+        _in_steps(table, [row for row in rows if table.text(row, "step")]) for rows in grouped
+    ]
+    later = [row for steps in routes for step in steps[1:] for row in step]
+    if any(_predecessor(table, row) for row in later) and all(
+        _restates_order(table, steps) for steps in routes
+    ):
         table.skip(table.columns.pop("after"))
+        return
+    for rows in grouped:
+        for row in rows:
+            if _predecessor(table, row) not in ("", _predecessor(table, rows[0])):
+                message = (
+                    "this names an operation's predecessor, but only whole jobs can wait for each "
+                    "other; cut the job in two here and name jobs in a column 'after', or use "
+                    f"{column_advice(heading, 'ignore')}"
+                )
+                raise table.fault(row, "after", message)
+
+
+def _predecessor(table: Table, row: Row) -> str:
+    text = table.text(row, "after")
+    return "" if is_nothing(text) or text == "-1" else text.strip("[]").removesuffix(".0")
+
+
+def _restates_order(table: Table, steps: list[list[Row]]) -> bool:
+    """Whether each step names the one before it, and the first names none."""
+    previous = {"", "0"}
+    for step in steps:
+        if any(_predecessor(table, row) not in previous for row in step):
+            return False
+        previous = {table.text(step[0], "step")}
+    return True

@@ -1,5 +1,6 @@
 """The table of machines, with counts of identical ones, and how side tables name machines."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from evo import limits
@@ -8,7 +9,7 @@ from evo.files.text import quoted
 from evo.shop.formats.draft import Draft, MachineDraft
 from evo.shop.formats.tables.cells import split_list
 from evo.shop.formats.tables.context import column_advice
-from evo.shop.formats.tables.headings import Fit, folded
+from evo.shop.formats.tables.headings import Fit, folded, time_unit
 from evo.shop.formats.tables.sheets import Row
 from evo.shop.formats.tables.table import MISSING_NAME, Column, Table
 
@@ -24,6 +25,10 @@ class Lookup:
         # A spreadsheet may show the number 7 as 007 in one sheet and not in another.
         for key, numbers in list(self._numbers.items()):
             self._numbers.setdefault(key.lstrip("0") if key.isdigit() else key, numbers)
+        # A heading such as "saw (min)" names its machine in full, but "saw" finds it too.
+        for number, name in enumerate(names):
+            if time_unit(name):
+                self._numbers.setdefault(folded(re.split(r"[(\[]", name)[0]), [number])
 
     def add_group(self, name: str, numbers: list[int]) -> None:
         self._numbers[folded(name)] = numbers

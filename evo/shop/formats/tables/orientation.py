@@ -31,6 +31,8 @@ def open_job_table(sheet: Sheet, context: Context, has_routes: bool) -> Table:
         table.warn("the jobs are read from across the columns; --no-transpose reads a job per row")
     if turn:
         table = _turned(table, first)
+    elif not (header.is_sure or has_routes) and _has_no_job_column(table):
+        table = _with_numbered_jobs(table)
     _claim_job(table, is_guess=not (header.is_sure or turn or has_routes))
     return table
 
@@ -76,6 +78,29 @@ def _turned(table: Table, first: int) -> Table:
     if not is_long:
         turned.assign(0, "job")
     return turned
+
+
+def _has_no_job_column(table: Table) -> bool:
+    """Whether the first column holds times like the others. Numbers of jobs would rise."""
+    if table.corner is None or table.offers("job") or not table.holds_numbers(table.corner):
+        return False
+    values = table.values(table.corner)
+    rise = all(map(str.isdigit, values)) and values == sorted(
+        set(values), key=lambda v: (len(v), v)
+    )
+    return headings.looks_like_machine(table.heading(table.corner)) or not rise
+
+
+def _with_numbered_jobs(table: Table) -> Table:
+    table.warn("no heading says 'job', so each row is read as a job, named J1, J2, ...")
+    lines = [table.header, *table.rows]
+    width = max(len(row.cells) for row in lines)
+    names = ["job", *(f"J{number}" for number in range(1, len(lines)))]
+    rows = [
+        Row(row.number, [*map(row.at, range(width)), name])
+        for row, name in zip(lines, names, strict=True)
+    ]
+    return Table(table.sheet.with_rows(rows), Header(rows[0]), table.context)
 
 
 def _claim_job(table: Table, is_guess: bool) -> None:

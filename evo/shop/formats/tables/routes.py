@@ -35,8 +35,7 @@ class StepColumns(NamedTuple):
 def find_step_columns(table: Table) -> list[StepColumns]:
     """Columns such as `op1 machine`, `op1 time`, `op2 machine`, ..., in the order of the steps."""
     free = [c for c in table.free_columns() if Fit.SAID not in table.guesses[c].values()]
-    timed = [c for c in free if (cells := table.values(c)) and all(map(timed_machines, cells))]
-    if timed and not any(table.guesses[c].keys() & {"route", "machine", "options"} for c in timed):
+    if timed := _timed_columns(table, free):
         return [StepColumns(column) for column in timed]
     steps: dict[tuple[int, int], dict[str, int]] = {}
     is_sure = False
@@ -60,6 +59,21 @@ def find_step_columns(table: Table) -> list[StepColumns]:
     ):
         return []
     return [StepColumns(p["machine"], p["duration"], p.get("setup")) for p in whole]
+
+
+def _timed_columns(table: Table, free: list[int]) -> list[int]:
+    """Columns of cells such as `saw:30`, unless the table has its machines or times elsewhere."""
+    if any(table.offers(key, Fit.USUAL) for key in ("route", "machine", "options", "duration")):
+        return []
+    unknown = [
+        column
+        for column in free
+        if all(fit is Fit.WEAK or key == "step" for key, fit in table.guesses[column].items())
+        and not headings.is_detail(table.heading(column))
+    ]
+    if any(table.holds_numbers(column) and not table.guesses[column] for column in unknown):
+        return []
+    return [c for c in unknown if (cells := table.values(c)) and all(map(timed_machines, cells))]
 
 
 class StepReader:

@@ -54,9 +54,12 @@ class _Reader:
 
     def read(self) -> list[JobDraft]:
         table = self._table
-        if step_columns := routes.find_step_columns(table):
+        step_columns = routes.find_step_columns(table)
+        if len(step_columns) == 1 and step_columns[0].duration is None and not self._jobs_repeat:
+            table.assign(step_columns[0].machine, "route")
+        elif step_columns:
             return self._steps_across(step_columns)
-        if self._claim_route():
+        if "route" in table.columns or self._claim_route():
             table.claim("duration", worst=Fit.USUAL)
             claim_job_columns(table, Fit.USUAL)
             self.describe("job", "a table with a row per job, and its route in one cell")

@@ -27,6 +27,12 @@ _MISPLACED = (
 _CANNOT_RUN = ("x", "inf", "\u221e", "-1", "0", "0.0")
 _SETUP_WORDS = re.compile(r"set ?up(?: times?)?(?: on| for| at)?")
 _TIME_WORDS = re.compile(r"\b(?:processing|process|proc|run|times?|duration|on|at)\b")
+# A heading with one of these is rarely a machine's name, unless all headings have one.
+_NO_MACHINE_WORDS = {
+    *("time", "times", "duration", "hours", "minutes", "days", "job", "order", "batch", "lot"),
+    *("ready", "arrival", "available", "start", "lead", "wait", "waiting", "transport", "setup"),
+    *("weight", "tardiness", "lateness", "size", "rank", "type", "group", "class"),
+}
 # With fewer jobs or machines, the values of a column stand out by chance.
 _ENOUGH_TO_COMPARE = 3
 
@@ -175,6 +181,7 @@ def _doubt_machines(table: Table, columns: list[int], times: list[list[Number]])
     names = [table.heading(column) for column in columns]
     stems = Counter(re.sub(r"\d+", "", name) for name in names if re.search(r"\d", name))
     has_series = any(count > 1 and 2 * count >= len(names) for count in stems.values())
+    is_timed_alike = all(_NO_MACHINE_WORDS.intersection(headings.words(name)) for name in names)
     totals = [sum(row) for row in times]
     is_large = min(len(times), len(columns)) >= _ENOUGH_TO_COMPARE
     for place, (column, name) in enumerate(zip(columns, names, strict=True)):
@@ -183,13 +190,17 @@ def _doubt_machines(table: Table, columns: list[int], times: list[list[Number]])
         is_like_a_due_date = is_large and all(
             2 * row[place] >= total > 0 for row, total in zip(times, totals, strict=True)
         )
-        is_suggestive = len(name) > 1 and found.keys() & {*JOB_MEANINGS, "job"}
-        is_setup = "setup" in headings.keyword(name)
-        is_doubtful = is_odd or is_suggestive or is_setup or (is_like_a_due_date and not stems)
+        parts = headings.words(name)
+        is_odd_time = bool(_NO_MACHINE_WORDS.intersection(parts)) and not is_timed_alike
+        is_suggestive = len(name) > 1 and (
+            found.keys() & set(JOB_MEANINGS) or min(found.values(), default=Fit.WEAK) < Fit.WEAK
+        )
+        is_doubtful = is_odd or is_odd_time or is_suggestive or (is_like_a_due_date and not stems)
         if is_doubtful and Fit.SAID not in found.values():
+            meaning = next((key for key in JOB_MEANINGS if key in found), "ignore")
             table.warn(
                 f"{quoted(name)} is read as a machine; if it is none, say what it is, as in "
-                f"{column_advice(name, 'due')}, or confirm with {column_advice(name, 'machine')}"
+                f"{column_advice(name, meaning)}, or confirm with {column_advice(name, 'machine')}"
             )
     if is_large and all(counts_up([str(time) for time in sorted(row)]) for row in times):
         table.warn(
