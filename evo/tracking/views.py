@@ -9,19 +9,19 @@ from evo.tracking.records import KEY_TAG, LONGEST_VALUE, legal_key
 
 # The UI keeps each saved view in a tag of the experiment, whose name starts with this.
 VIEW_TAG = "mlflow.sharedViewState."
-_NAME_COLUMN = "tags.`mlflow.runName`"
+_NAME_COLUMN = "attributes.`Run Name`"
 # The columns after the run's name, with their widths in pixels.
 _COLUMNS = {
-    "tags.`algorithm`": 150,
-    "params.`instance`": 190,
-    "params.`seed`": 110,
-    "metrics.`value`": 130,
-    "metrics.`gap`": 110,
+    "tags.`algorithm`": 120,
+    "params.`instance`": 150,
+    "params.`seed`": 100,
+    "metrics.`value`": 110,
+    "metrics.`gap`": 90,
     "metrics.`evaluations`": 130,
     "params.`objective`": 170,
-    "attributes.`Dataset`": 230,
+    "attributes.`Dataset`": 210,
 }
-_NAME_WIDTH, _METRIC_WIDTH = 340, 130
+_NAME_WIDTH, _METRIC_WIDTH = 300, 130
 
 
 class Table(NamedTuple):
