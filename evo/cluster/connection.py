@@ -12,17 +12,8 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 from urllib.parse import urlsplit
 
-from evo.cluster.head import (
-    AUTHENTICATION,
-    QUIET,
-    REAL_HOME,
-    PrivateHead,
-    isolating_environment,
-    short_temporary_folder,
-)
+from evo.cluster.head import AUTHENTICATION, QUIET, PrivateHead, short_temporary_folder
 from evo.errors import EvoError, InputError
-
-__all__ = ["REAL_HOME", "isolating_environment", "short_temporary_folder"]
 
 _CONNECT_SECONDS = 4
 

@@ -1,223 +1,207 @@
 """Runs tasks on long-lived Ray actors, and runs them again elsewhere when an actor dies."""
 
 import logging
-import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from concurrent.futures import Future
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from importlib.metadata import version
-from typing import Any, Literal
+from functools import partial
+from typing import Any
 
-from evo.cluster.connection import connected
+from evo.cluster.connection import checked_address, connecting
 from evo.cluster.executor import Outcome, Task
-from evo.cluster.worker import Worker
-from evo.errors import EvoError, PartFailure
+from evo.cluster.worker import pickled
+from evo.cluster.worker_pool import Actor, Demand, WorkerPool
 
 log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.05
 _HALT_SECONDS = 0.4
-_NEWS_SECONDS = 0.6
-_LATECOMER_SECONDS = 5.0
-_CENSUS_SECONDS = 10.0
-# A task that has taken this many workers with it is the cause, not the victim.
+# A running task is asked for its posts this often, which is less often than a usual epoch ends.
+_SECONDS_BETWEEN_QUESTIONS = 0.6
+# With many workers they take turns, so that the questions cannot occupy the driver.
+_MOST_QUESTIONS_PER_SECOND = 50
+# A task that takes this many workers with it, and gets no further, is the cause, not the victim.
 _MOST_DEATHS = 4
-
-
-@dataclass
-class _Slot:
-    actor: Any
-    stage: Literal["placing", "preparing", "idle", "running"]
-    task: Task | None = None
-    deaths: int = 0
-    # The open call for the task's news, and when the next is due.
-    question: Any = None
-    ask_at: float = 0.0
 
 
 @contextmanager
 def ray_executor(
-    make_context: Callable[[], Any], most_workers: int, address: str | None, patience: float
+    make_context: Callable[[], Any],
+    most_workers: int,
+    address: str | None,
+    patience: float,
+    cpus_per_worker: int = 1,
 ) -> Iterator["RayExecutor"]:
-    with connected(address):
-        executor = RayExecutor(make_context, most_workers, patience)
-        try:
-            yield executor
-        finally:
-            executor.close()
+    """Waits for the cluster, but not for its workers. Their number follows that of the tasks."""
+    with _start(make_context, Demand(most_workers, patience, cpus_per_worker), address) as start:
+        yield start.connected()
+
+
+@contextmanager
+def starting_ray(
+    make_context: Callable[[], Any], workers: int, address: str | None, patience: float
+) -> Iterator["RayStart"]:
+    """Waits for nothing. It asks for all `workers` at once, as each will have work."""
+    with _start(make_context, Demand(workers, patience, known_tasks=workers), address) as start:
+        yield start
+
+
+@contextmanager
+def _start(
+    make_context: Callable[[], Any], demand: Demand, address: str | None
+) -> Iterator["RayStart"]:
+    demand = demand._replace(may_grow=checked_address(address) != "local")
+    make_executor = partial(RayExecutor, make_context, demand)
+    with connecting(address) as connection, closing(RayStart(connection, make_executor)) as start:
+        yield start
+
+
+class RayStart:
+    """An executor that is coming up. Its methods raise whatever keeps it from doing so."""
+
+    def __init__(self, connection: "Future[None]", make: Callable[[], "RayExecutor"]) -> None:
+        self._connection, self._make = connection, make
+        self._executor: RayExecutor | None = None
+
+    def executor(self) -> "RayExecutor | None":
+        """The executor if its workers are ready, and else None. It has to be asked regularly."""
+        if not self._connection.done():
+            return None
+        executor = self.connected()
+        return executor if executor.is_ready() else None
+
+    def wait(self) -> "RayExecutor":
+        executor = self.connected()
+        executor.wait_until_ready()
+        return executor
+
+    def connected(self) -> "RayExecutor":
+        self._connection.result()
+        self._executor = self._executor or self._make()
+        return self._executor
+
+    def close(self) -> None:
+        if self._executor is not None:
+            self._executor.close()
+
+
+@dataclass(eq=False)
+class _Attempt:
+    """One try at a task."""
+
+    task: Task
+    # How many workers have died on the task, and a hash of it as the last of them got it.
+    deaths: int = 0
+    digest: int = 0
+    actor: Actor = None
 
 
 class RayExecutor:
-    """One actor for each CPU, as more would wait for ever. `patience` bounds the wait for one."""
-
-    def __init__(self, make_context: Callable[[], Any], most_workers: int, patience: float) -> None:
-        import ray
-
-        self._ray: Any = ray
-        # Nodes share no files, so a plug-in's code travels with it.
-        for module in list(sys.modules.values()):
-            if getattr(module, "__dict__", {}).get("__evo_plugin__"):
-                self._ray.cloudpickle.register_pickle_by_value(module)
-        self._recipe = self._ray.cloudpickle.dumps(make_context)
-        # The second thread lets `halt` and `news` through while a task runs.
-        options = {"num_cpus": 1, "max_concurrency": 2, "scheduling_strategy": "SPREAD"}
-        self._actor_class = self._ray.remote(**options)(Worker)
-        self._patience = patience
-        self._slots: list[_Slot] = []
-        self._calls: dict[Any, _Slot] = {}
-        self._waiting: deque[tuple[Task, int]] = deque()
-        self._failed_starts = 0
-        self._last_placed = time.monotonic()
-        self._most_workers = most_workers
-        self._next_census = 0.0
-        self._fill_the_cluster()
+    def __init__(self, make_context: Callable[[], Any], demand: Demand) -> None:
+        self._pool = WorkerPool(make_context, demand)
+        self._waiting: deque[_Attempt] = deque()
+        self._running: set[_Attempt] = set()
+        self._outcomes: list[Outcome] = []
+        # When to ask each attempt for its posts, earliest first.
+        self._questions: deque[tuple[float, _Attempt]] = deque()
+        self._next_question = 0.0
 
     @property
     def workers(self) -> int:
-        return max(1, self._count("idle", "running"))
+        return max(1, len(self._pool.prepared))
+
+    def is_ready(self, seconds: float = 0.0) -> bool:
+        self._pool.receive(seconds)
+        self._pool.review(len(self._waiting) + len(self._running))
+        return self._pool.is_ready
 
     def wait_until_ready(self) -> None:
         """Wait for the workers. Those that a busy cluster cannot place may join later."""
-        started = time.monotonic()
-        while (
-            self._count("preparing")
-            or not self._count("idle")
-            or (self._count("placing") and time.monotonic() < started + _LATECOMER_SECONDS)
-        ):
-            self.collect()
+        while not self.is_ready(_POLL_SECONDS):
+            pass
 
     def change_context(self, make_context: Callable[[], Any]) -> None:
         """Reuse the workers, which saves starting new ones. Whatever still runs is discarded."""
-        while self._count("running"):
+        while self._running:
             self.halt()
-        self._recipe = self._ray.cloudpickle.dumps(make_context)
-        for slot in self._slots:
-            if slot.stage == "idle":
-                self._prepare(slot)
+        self._pool.change_context(make_context)
         self.wait_until_ready()
 
     def submit(self, task: Task) -> None:
-        self._waiting.append((task, 0))
+        self._waiting.append(_Attempt(task))
         self._dispatch()
 
     def collect(self) -> list[Outcome]:
-        outcomes = self._receive()
+        self._pool.receive(_POLL_SECONDS)
         self._dispatch()
-        for slot in self._slots:
-            self._relay_news(slot)
-        if time.monotonic() >= self._next_census:
-            self._fill_the_cluster()
-        if self._count("preparing", "idle", "running"):
-            self._last_placed = time.monotonic()
-        elif time.monotonic() > self._last_placed + self._patience:
-            total = self._ray.cluster_resources().get("CPU", 0)
-            raise EvoError(
-                f"no CPU of the Ray cluster came free in {self._patience:g} s (it has {total:g}); "
-                "add a node, end other jobs, or raise the setting 'resource_timeout'"
-            )
-        return outcomes
+        self._ask_for_posts()
+        self._pool.review(len(self._waiting) + len(self._running))
+        return self._take_outcomes()
 
     def halt(self) -> list[Outcome]:
-        self._waiting.clear()
-        for slot in self._slots:
-            if slot.stage == "running":
-                slot.actor.halt.remote()
-        outcomes: list[Outcome] = []
+        for attempt in self._running:
+            attempt.actor.halt.remote()
         deadline = time.monotonic() + _HALT_SECONDS
-        while self._count("running") and time.monotonic() < deadline:
-            outcomes += self._receive()
-        return outcomes
+        while self._running and time.monotonic() < deadline:
+            self._pool.receive(_POLL_SECONDS)
+        self._waiting.clear()
+        return self._take_outcomes()
 
     def close(self) -> None:
-        for slot in self._slots:
-            self._ray.kill(slot.actor)
+        self._pool.close()
 
-    def _count(self, *stages: str) -> int:
-        return sum(slot.stage in stages for slot in self._slots)
-
-    def _fill_the_cluster(self) -> None:
-        """Called now and then, since nodes may join at any time."""
-        self._next_census = time.monotonic() + _CENSUS_SECONDS
-        cpus = int(self._ray.cluster_resources().get("CPU", 0))
-        while len(self._slots) < max(1, min(self._most_workers, cpus)):
-            self._hire()
-
-    def _hire(self) -> None:
-        slot = _Slot(self._actor_class.remote(), "placing")
-        self._slots.append(slot)
-        self._calls[slot.actor.version.remote()] = slot
-
-    def _prepare(self, slot: _Slot) -> None:
-        slot.stage = "preparing"
-        self._calls[slot.actor.prepare.remote(self._recipe)] = slot
-
-    def _dispatch(self) -> None:
-        for slot in self._slots:
-            if self._waiting and slot.stage == "idle":
-                slot.stage, (slot.task, slot.deaths) = "running", self._waiting.popleft()
-                slot.question, slot.ask_at = None, time.monotonic() + _NEWS_SECONDS
-                pickled = self._ray.cloudpickle.dumps(slot.task._replace(listener=None))
-                self._calls[slot.actor.run.remote(pickled)] = slot
-
-    def _relay_news(self, slot: _Slot) -> None:
-        if slot.task is None or slot.task.listener is None or time.monotonic() < slot.ask_at:
-            return
-        if slot.question is None:
-            slot.question = slot.actor.news.remote()
-        elif self._ray.wait([slot.question], timeout=0)[0]:
-            # The task's own call reports a worker's death.
-            with suppress(self._ray.exceptions.RayError):
-                for news in self._ray.get(slot.question):
-                    slot.task.listener(news)
-            slot.question, slot.ask_at = None, time.monotonic() + _NEWS_SECONDS
-
-    def _receive(self) -> list[Outcome]:
-        calls = list(self._calls)
-        ready, _ = self._ray.wait(calls, timeout=_POLL_SECONDS)
-        if ready and len(calls) > 2:
-            ready, _ = self._ray.wait(calls, num_returns=len(calls), timeout=0)
-        outcomes = []
-        for call in ready:
-            slot = self._calls.pop(call)
-            try:
-                outcome = self._advance(slot, self._ray.get(call))
-            except self._ray.exceptions.RayError as error:
-                outcome = self._replace(slot, error)
-            if outcome:
-                outcomes.append(outcome)
+    def _take_outcomes(self) -> list[Outcome]:
+        outcomes, self._outcomes = self._outcomes, []
         return outcomes
 
-    def _advance(self, slot: _Slot, answer: Any) -> Outcome | None:
-        if slot.stage == "placing":
-            if answer != version("evoshop"):
-                raise EvoError(
-                    f"a node has evoshop {answer} and the driver {version('evoshop')}; "
-                    "install the same version on every node"
-                )
-            self._prepare(slot)
-            return None
-        task, slot.task, slot.stage = slot.task, None, "idle"
-        if task is not None:
-            return Outcome(task, *answer)
-        if answer[1] is not None:
-            raise PartFailure(answer[1])
-        self._failed_starts = 0
-        return None
+    def _dispatch(self) -> None:
+        while self._waiting and self._pool.idle:
+            attempt = self._waiting.popleft()
+            # Pickled for each attempt, as a listener may have put progress into the argument.
+            task = pickled((attempt.task.work, attempt.task.argument))
+            if hash(task) != attempt.digest:
+                attempt.deaths, attempt.digest = 0, hash(task)
+            attempt.actor = self._pool.idle.popleft()
+            self._running.add(attempt)
+            ended, lost = partial(self._on_end, attempt), partial(self._on_death, attempt)
+            self._pool.expect(attempt.actor.run.remote(task), ended, lost)
+            if attempt.task.listener is not None:
+                self._ask_later(attempt)
 
-    def _replace(self, slot: _Slot, error: Exception) -> Outcome | None:
-        self._slots.remove(slot)
-        self._ray.kill(slot.actor)
-        if slot.task is None:
-            self._failed_starts += 1
-            if self._failed_starts >= _MOST_DEATHS + len(self._slots):
-                raise EvoError(f"workers cannot start; is evoshop on every node? Ray says: {error}")
-        self._hire()
-        if slot.task is None:
-            return None
-        if slot.deaths + 1 >= _MOST_DEATHS:
-            return Outcome(slot.task, None, f"{_MOST_DEATHS} workers died on one task: {error}")
-        log.warning("A worker was lost; its work is being repeated on another.")
-        self._waiting.appendleft((slot.task, slot.deaths + 1))
-        return None
+    def _on_end(self, attempt: _Attempt, answer: tuple[Any, str | None]) -> None:
+        self._running.remove(attempt)
+        self._pool.idle.append(attempt.actor)
+        self._outcomes.append(Outcome(attempt.task, *answer))
+
+    def _on_death(self, attempt: _Attempt, error: Exception) -> None:
+        self._running.remove(attempt)
+        self._pool.discard(attempt.actor)
+        if attempt.deaths + 1 >= _MOST_DEATHS:
+            failure = f"{_MOST_DEATHS} workers died on one task: {error}"
+            self._outcomes.append(Outcome(attempt.task, None, failure))
+        else:
+            log.warning("A worker was lost; its work is being repeated on another.")
+            self._waiting.appendleft(_Attempt(attempt.task, attempt.deaths + 1, attempt.digest))
+
+    def _ask_later(self, attempt: _Attempt) -> None:
+        self._questions.append((time.monotonic() + _SECONDS_BETWEEN_QUESTIONS, attempt))
+
+    def _ask_for_posts(self) -> None:
+        now = time.monotonic()
+        self._next_question = max(self._next_question, now - _POLL_SECONDS)
+        while self._questions and max(self._questions[0][0], self._next_question) <= now:
+            _, attempt = self._questions.popleft()
+            if attempt in self._running:
+                self._next_question += 1 / _MOST_QUESTIONS_PER_SECOND
+                # The task's own call reports a worker's death.
+                question = attempt.actor.latest_post.remote()
+                self._pool.expect(question, partial(self._on_posts, attempt), lambda _: None)
+
+    def _on_posts(self, attempt: _Attempt, posts: list[Any]) -> None:
+        if attempt in self._running and attempt.task.listener is not None:
+            self._ask_later(attempt)
+            for post in posts:
+                attempt.task.listener(post)

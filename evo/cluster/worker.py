@@ -1,4 +1,9 @@
-"""The Ray actor. It holds a context and no state of any island, so losing it loses nothing."""
+"""The Ray actor. It holds a context and no state of any island, so losing it loses nothing.
+
+Arguments and answers cross as bytes, which Ray passes on at the least cost. They come from the
+processes of this run, never from a file. Unpickling them here, and not in Ray, also turns a
+missing import into a failure with its traceback.
+"""
 
 import os
 import pickle
@@ -7,48 +12,56 @@ from collections import deque
 from importlib.metadata import version
 from typing import Any
 
-from evo.cluster.connection import REAL_HOME
 from evo.cluster.executor import Channel, Task, attempt
+from evo.cluster.head import REAL_HOME
+
+
+def pickled(value: Any) -> bytes:
+    """As `pickle.dumps`, but it also takes lambdas and the code of plug-ins."""
+    from ray import cloudpickle
+
+    return bytes(cloudpickle.dumps(value))  # type: ignore[no-untyped-call]
 
 
 class Worker:
+    """`prepare` and `run` answer with a pickled pair: the value, and the failure if any."""
+
     def __init__(self) -> None:
         if REAL_HOME in os.environ:
             os.environ["HOME"] = os.environ[REAL_HOME]
         self._context: Any = None
         self._halt = threading.Event()
-        self._news: deque[Any] = deque(maxlen=1)
+        self._posts: deque[Any] = deque(maxlen=1)
 
-    def version(self) -> str:
-        return version("evoshop")
+    def version(self) -> bytes:
+        return pickled(version("evoshop"))
 
-    def prepare(self, recipe: bytes) -> tuple[None, str | None]:
+    def prepare(self, make_context: bytes) -> bytes:
         self._halt.clear()
-        self._context, failure = attempt(Task(_make_context, recipe), None, Channel())
-        return None, failure
+        self._context, failure = attempt(Task(_make_context, make_context), None, Channel())
+        return pickled((None, failure))
 
-    def run(self, task: bytes) -> tuple[Any, str | None]:
-        self._news.clear()
-        channel = Channel(self._halt.is_set, self._news.append)
-        return attempt(Task(_do_task, task), self._context, channel)
+    def run(self, task: bytes) -> bytes:
+        self._posts.clear()
+        channel = Channel(self._halt.is_set, self._posts.append)
+        answer, failure = attempt(Task(_do_task, task), self._context, channel)
+        return pickled((None, failure)) if answer is None else bytes(answer)
 
-    def news(self) -> list[Any]:
-        """What the running task has posted since the last call: one item or none."""
+    def latest_post(self) -> bytes:
+        """A list of what the running task has posted since the last call: one item or none."""
         try:
-            return [self._news.pop()]
+            return pickled([self._posts.pop()])
         except IndexError:
-            return []
+            return pickled([])
 
     def halt(self) -> None:
         self._halt.set()
 
 
-# These bytes come from the driver of this run, never from a file. They are unpickled here and
-# not by Ray, so that a missing import comes back as a failure with its traceback.
-def _make_context(_: None, channel: Channel, recipe: bytes) -> Any:
-    return pickle.loads(recipe)()
+def _make_context(_: None, channel: Channel, make_context: bytes) -> Any:
+    return pickle.loads(make_context)()
 
 
-def _do_task(context: Any, channel: Channel, pickled: bytes) -> Any:
-    task: Task = pickle.loads(pickled)
-    return task.work(context, channel, task.argument)
+def _do_task(context: Any, channel: Channel, task: bytes) -> bytes:
+    work, argument = pickle.loads(task)
+    return pickled((work(context, channel, argument), None))

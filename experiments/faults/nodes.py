@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from evo.cluster.connection import isolating_environment, short_temporary_folder
+from evo.cluster.head import isolating_environment, short_temporary_folder
 
 _READY = "This command will now block"
 # One switch of Ray's both keeps it on loopback and makes its command refuse a second node.

@@ -71,6 +71,39 @@ def test_a_lost_node_changes_nothing_and_plug_ins_travel(folder, head):
     assert done.stderr.count("RuntimeError: the spindle snapped") == 1
 
 
+def test_work_beyond_the_clusters_cpus_is_asked_for_so_that_an_autoscaler_adds_nodes(head):
+    """The program plays the autoscaler: it reads the demand, and says that it starts a node."""
+    program = """
+import json, sys, time
+from evo.cluster import capacity
+from evo.cluster.executor import Task
+from evo.cluster.ray_executor import ray_executor
+import ray
+from ray.autoscaler.v2.sdk import get_cluster_status
+from ray.experimental.internal_kv import _internal_kv_put
+
+def demand():
+    demands = get_cluster_status(sys.argv[1]).resource_demands.ray_task_actor_demand
+    return sum(each.count for shape in demands for each in shape.bundles_by_count)
+
+with ray_executor(dict, 100, sys.argv[1], 60, cpus_per_worker=7) as executor:
+    for _ in range(5):
+        executor.submit(Task(print, None))
+    while demand() != 5:
+        executor.collect()
+    assert not capacity.is_adding_nodes()
+    status = {"autoscaler_report": {"pending_nodes": [], "pending_launches": {"worker": 1}}}
+    _internal_kv_put("__autoscaling_status", json.dumps(status))
+    capacity.WaitForWorker(patience=0, cpus_per_worker=7).check()
+    _internal_kv_put("__autoscaling_status", "{}")
+    capacity.WaitForWorker(patience=0, cpus_per_worker=7).check()
+"""
+    command = [sys.executable, "-c", program, head.address]
+    done = subprocess.run(command, env=head.environment, capture_output=True, text=True, timeout=90)
+    assert "each task needs 7 CPUs of one node" in done.stderr
+    assert f"line {len(program.splitlines())}," in done.stderr
+
+
 def test_an_unreachable_address_is_refused():
     with pytest.raises(evo.EvoError, match="cannot reach a Ray cluster"):
         evo.solve(
