@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from evo.runs.interrupts import Interrupted
     from evo.runs.launching import resume
     from evo.runs.minimizing import minimize
+    from evo.runs.replanning import replan
     from evo.runs.saved import load
     from evo.runs.solving import solve
     from evo.runs.watching import Progress
@@ -78,6 +79,7 @@ __all__ = [
     "minimize",
     "parameter",
     "read",
+    "replan",
     "report",
     "resume",
     "solve",
@@ -108,6 +110,7 @@ _HOMES = {
     "runs.interrupts": ("Interrupted",),
     "runs.launching": ("resume",),
     "runs.minimizing": ("minimize",),
+    "runs.replanning": ("replan",),
     "runs.saved": ("load",),
     "runs.solving": ("solve",),
     "runs.watching": ("Progress",),

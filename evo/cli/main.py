@@ -1,5 +1,6 @@
 """The `evo` command. Commands import what they need when they run, so `--help` is quick."""
 
+import gc
 import logging
 import sys
 from typing import Annotated
@@ -12,6 +13,7 @@ from evo.cli import (
     convert,
     generate,
     listing,
+    replan,
     report,
     resume,
     show,
@@ -24,6 +26,10 @@ from evo.cli import (
 from evo.cli.terminal import TerminalLog, complain
 from evo.errors import OUT_OF_MEMORY, EvoError, InputError
 
+# Importing makes a million objects that all stay, and by default Python would search them for
+# garbage again and again, which takes a fifth of the start-up.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
 app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
@@ -32,6 +38,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command()(solve.solve)
+app.command()(replan.replan)
 app.command()(resume.resume)
 app.command()(verify.verify)
 app.command()(campaign.campaign)
@@ -61,6 +68,7 @@ def _evo(
 
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     log = logging.getLogger("evo")
     log.addHandler(TerminalLog())
     log.setLevel(logging.INFO)
