@@ -98,9 +98,11 @@ class Handover:
 
     def collect(self) -> list[Outcome]:
         self._successor = self._successor or self._look_for_successor()
-        if self._successor is None or self._threads.pending:
+        if self._successor is None:
             return self._threads.collect()
-        return self._successor.collect()
+        return (
+            self._threads.collect() if self._threads.pending else []
+        ) + self._successor.collect()
 
     def halt(self) -> list[Outcome]:
         return self._threads.halt() + (self._successor.halt() if self._successor else [])
