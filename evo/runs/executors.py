@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from evo import limits
+from evo.cluster.connection import checked_address
 from evo.cluster.cpus import available_cpus
 from evo.cluster.executor import Executor, LocalExecutor
 from evo.cluster.island import IslandModel
