@@ -1,251 +1,208 @@
-"""Tabu search on the critical blocks of a job shop, after Balas and Vazacopoulos (1998).
-
-A block is a run of critical operations on one machine. Only a move to or from an end of a block
-can shorten the schedule. Heads and tails estimate a move's makespan without building anything.
-"""
+"""Tabu search for the makespan, on the critical path of the disjunctive graph."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from evo.kernels.arrays import NEVER, Indices, Times, move
+from evo.kernels.arrays import NEVER, Array, Times
 from evo.kernels.jit import inline, kernel, routine
 from evo.kernels.random import Stream, below
-from evo.shop.model.arrays import Shop
-from evo.shop.parts import (
-    Improver,
-    Search,
-    parameter,
-    require_makespan,
-    require_plain,
-    require_shop,
+from evo.kernels.widening import wide
+from evo.shop.improvers.graph.block_moves import CANDIDATE, INNER_REACH, list_block_moves
+from evo.shop.improvers.graph.building import graph_of, schedule_of
+from evo.shop.improvers.graph.graph import (
+    OFF_PATH,
+    Graph,
+    Record,
+    last_to_end,
+    trace_critical_path,
+    update_heads,
+    update_tails,
+    write_sequence,
 )
+from evo.shop.improvers.graph.machine_moves import list_machine_moves
+from evo.shop.improvers.graph.moves import Move, first_affected, last_affected, make_move
+from evo.shop.parts import Improver, Search, Unsuitable, parameter, require_makespan, require_shop
 from evo.shop.problem import Problem, Schedule
 
-BEFORE, AFTER = range(2)
-_TABU_SLOTS = 1 << 15
-_FURTHEST_MOVE = 50
+# Pairs of operations share this many entries of the tabu list. Few are tabu at any one time.
+_TABU_SLOTS = 1 << 14
+# A prime that scatters the pairs over those entries.
+_SCATTER = 7919
 
 
 class BlockTabu(Improver):
-    """Tabu search for the makespan of job and flow shops, on the blocks of a critical path."""
+    """Tabu search for the makespan of job and flow shops, on the blocks of a critical path.
 
+    Each step makes the move with the lowest estimate that is not tabu: an operation goes to or
+    from an end of its block, or to the best place on another machine. Moves that would undo a
+    recent one are tabu, unless they promise a new best (Dell'Amico and Trubian 1993).
+    Jobs keep their plans.
+    """
+
+    features = frozenset({"options", "plans", "changeovers", "after", "starting-state"})
     moves: int = parameter(5000, "Moves in a call.", low=1)
-    tenure: int = parameter(4, "The fewest moves for which a reversed pair stays so.", low=1)
+    tenure: int = parameter(
+        7, "The fewest moves for which undoing a move is tabu.", low=1, high=10**8
+    )
+    work_price: float = parameter(
+        3.0,
+        "The most that a tick of added work counts against a change of machine, for each other "
+        "option that an average operation has. Each call draws its own price.",
+        low=0,
+        high=1000,
+    )
 
     def check(self, problem: Problem) -> None:
         require_shop(problem, "job", "flow")
         require_makespan(problem)
-        require_plain(problem)
+        if problem.shop.has_breaks:
+            raise Unsuitable("cannot honour breaks; 'path-annealing' can")
 
     def improve(self, schedule: Schedule, search: Search) -> Schedule:
         problem, stream = search.problem, search.stream()
-        graph, best = _graph_of(problem, schedule), schedule.copy()
-        cost = problem.cost(schedule)
-        for batch in search.batches(self.moves, 10 * problem.operations):
-            found = _walk(
-                problem.shop, graph, stream, batch.start, batch.stop, self.tenure, best, cost
-            )
-            search.evaluations += len(batch)
-            if found < cost:
-                cost = search.offer(best)
+        graph, options = graph_of(problem, schedule), len(problem.plant.options)
+        # Where machines are full, the shortest options make the best schedules; elsewhere any
+        # price misleads. So calls differ, and selection finds out which kind of shop this is.
+        other_options = options / problem.operations - 1
+        walk = TabuWalk(
+            tenure=self.tenure,
+            work_price=self.work_price * other_options * search.rng.random(),
+            has_options=other_options > 0,
+            goal=int(search.goal),
+            tabu_until=np.zeros(_TABU_SLOTS, np.int64),
+            path=np.empty_like(graph.order),
+            candidates=np.empty((4 + 2 * INNER_REACH) * len(graph.order) + options, CANDIDATE),
+            best=np.empty(len(graph.order), np.int64),
+        )
+        best, cost, record = schedule, search.offer(schedule), NEVER
+        for batch in search.batches(self.moves, options):
+            found, moves = _search(graph, walk, stream, batch.start, batch.stop, record)
+            search.evaluations += max(1, moves)
+            if found < record:
+                record, latest = found, schedule_of(problem, walk.best)
+                if (latest_cost := search.offer(latest)) <= cost:
+                    best, cost = latest, latest_cost
+            if moves < len(batch):
+                break
         return best
 
 
-class Graph(NamedTuple):
-    """Operations, and one more of no length that stands for 'none'."""
-
-    length: Times
-    # An operation's neighbours, BEFORE and AFTER it.
-    on_job: Indices
-    on_machine: Indices
-    # The longest path from time 0 to an operation's end, and from its start to the end of all.
-    paths: Times
-    release: Times
-    # A topological order, and scratch for making it.
-    order: Indices
-    unmet: Indices
-    critical: Indices
-    tabu_until: Indices
-
-
-def _graph_of(problem: Problem, schedule: Schedule) -> Graph:
-    shop, size = problem.shop, problem.operations
-    order = problem.order_of(schedule)
-    neighbours = np.full((2, 2, size + 1), size, np.int32)
-    for links, resource in zip(neighbours, (shop.job, shop.machine), strict=True):
-        grouped = order[np.argsort(resource[order], kind="stable")]
-        joined = resource[grouped[:-1]] == resource[grouped[1:]]
-        earlier, later = grouped[:-1][joined], grouped[1:][joined]
-        links[AFTER, earlier], links[BEFORE, later] = later, earlier
-    return Graph(
-        length=np.append(shop.length, 0),
-        on_job=neighbours[0],
-        on_machine=neighbours[1],
-        paths=np.zeros((2, size + 1), np.int64),
-        release=shop.release[shop.job],
-        order=np.zeros(size + 2, np.int32),
-        unmet=np.zeros(size + 1, np.int32),
-        critical=np.zeros(size, np.int32),
-        tabu_until=np.zeros(_TABU_SLOTS, np.int32),
-    )
+class TabuWalk(NamedTuple):
+    tenure: int
+    work_price: float
+    has_options: bool
+    goal: int
+    # The move at which each entry of the tabu list runs out.
+    tabu_until: Times
+    path: Array
+    candidates: Array
+    best: Times
 
 
 @kernel
-def _walk(
-    shop: Shop,
-    graph: Graph,
-    stream: Stream,
-    first: int,
-    stop: int,
-    tenure: int,
-    best: Schedule,
-    cost: int,
-) -> int:
-    for clock in range(first, stop):
-        makespan = _measure_paths(graph)
-        if makespan < cost:
-            cost = makespan
-            for operation in range(len(best)):
-                best[operation] = graph.paths[BEFORE, operation] - graph.length[operation]
-        path = graph.critical[_trace_critical_path(graph, stream, makespan) :]
-        source, target = _choose_move(shop, graph, stream, path, clock, cost)
-        if source == target:
-            break
-        _make_move(graph, path, source, target, clock + tenure + below(stream, 2 * tenure))
-    return cost
-
-
-@routine
-def _measure_paths(graph: Graph) -> int:
-    size, paths, order, unmet = len(graph.release), graph.paths, graph.order, graph.unmet
-    ready = makespan = 0
-    for operation in range(size):
-        unmet[operation] = (graph.on_job[BEFORE, operation] < size) + (
-            graph.on_machine[BEFORE, operation] < size
-        )
-        order[ready] = operation
-        ready += unmet[operation] == 0
-    unmet[size] = -1
-    for position in range(size):
-        operation = order[position]
-        head = max(
-            _by_job(graph, BEFORE, operation), paths[BEFORE, graph.on_machine[BEFORE, operation]]
-        )
-        paths[BEFORE, operation] = head + graph.length[operation]
-        makespan = max(makespan, paths[BEFORE, operation])
-        for following in (graph.on_job[AFTER, operation], graph.on_machine[AFTER, operation]):
-            unmet[following] -= 1
-            order[ready] = following
-            ready += unmet[following] == 0
-    for operation in order[size - 1 :: -1]:
-        tail = max(
-            _by_job(graph, AFTER, operation), paths[AFTER, graph.on_machine[AFTER, operation]]
-        )
-        paths[AFTER, operation] = tail + graph.length[operation]
-    return makespan
-
-
-@inline
-def _by_job(graph: Graph, side: int, operation: int) -> int:
-    """The longest path that reaches an operation through its job."""
-    path = graph.paths[side, graph.on_job[side, operation]]
-    return int(max(path, graph.release[operation]) if side == BEFORE else path)
-
-
-@inline
-def _trace_critical_path(graph: Graph, stream: Stream, makespan: int) -> int:
-    """Write a random critical path at the end of `critical`, and return where it begins."""
-    size, ends = len(graph.release), graph.paths[BEFORE]
-    operation, tied, first = size, 0, size
-    for candidate in range(size):
-        if ends[candidate] == makespan:
-            tied += 1
-            operation = operation if below(stream, tied) else candidate
-    while operation < size:
-        first -= 1
-        graph.critical[first] = operation
-        one, other = graph.on_job[BEFORE, operation], graph.on_machine[BEFORE, operation]
-        if ends[one] < ends[other] or (ends[one] == ends[other] and below(stream, 2)):
-            one = other
-        operation = one if ends[one] == ends[operation] - graph.length[operation] else size
-    return first
-
-
-@routine
-def _choose_move(
-    shop: Shop, graph: Graph, stream: Stream, path: Indices, clock: int, record: int
+def _search(
+    graph: Graph, walk: TabuWalk, stream: Stream, clock: int, stop: int, record: int
 ) -> tuple[int, int]:
-    """The best move that is not tabu or beats the record; failing that, a random one."""
-    chosen, least, tabu_moves, first = (0, 0), NEVER, 0, 0
-    for last in range(len(path)):
-        if last + 1 < len(path) and graph.on_machine[AFTER, path[last]] == path[last + 1]:
+    """Move until the clock reaches `stop`. Returns the best makespan, and the number of moves."""
+    nodes, order, begun = graph.nodes, graph.order, clock
+    first, last = 0, len(order) - 1
+    while True:
+        update_heads(nodes, order[first:])
+        update_tails(nodes, order[: last + 1])
+        end = last_to_end(nodes, graph.first_anchor, stream)
+        if nodes[end].head < record:
+            record = nodes[end].head
+            write_sequence(nodes, order, walk.best)
+        if clock == stop or record <= walk.goal:
+            return record, clock - begun
+        path = walk.path[trace_critical_path(nodes, end, stream, walk.path) :]
+        count = list_block_moves(graph, path, walk.candidates)
+        if walk.has_options:
+            count += list_machine_moves(graph, path, walk.work_price, walk.candidates[count:])
+        chosen = _choose(nodes, walk.candidates[:count], walk.tabu_until, stream, clock, record)
+        if chosen == count:
+            return record, clock - begun
+        move, clock = walk.candidates[chosen], clock + 1
+        _forbid_undoing(nodes, move, walk.tabu_until, clock, walk.tenure + below(stream, 2 * walk.tenure))
+        back = make_move(graph, Move(wide(move.node), wide(move.option), wide(move.previous)))
+        first, last = first_affected(nodes, back), last_affected(nodes, back)
+
+
+@routine
+def _choose(
+    nodes: Array, candidates: Array, tabu_until: Times, stream: Stream, clock: int, record: int
+) -> int:
+    """The best move that is not tabu or beats the record; failing that, a random one.
+
+    Returns the number of candidates if none can be made.
+    """
+    chosen, least, ties = len(candidates), NEVER, 0
+    for index in range(len(candidates)):
+        move = candidates[index]
+        if move.estimate > least or _may_close_cycle(nodes, move):
             continue
-        for inner in range(first, last + 1):
-            for source, target in ((inner, first), (inner, last), (first, inner), (last, inner)):
-                # Moving back by one is the same as moving the other forward.
-                is_wanted = 0 < abs(source - target) <= _FURTHEST_MOVE and source != target + 1
-                if not is_wanted or not _keeps_acyclic(
-                    graph, path[source], path[target], source < target
-                ):
-                    continue
-                estimate = _estimate(graph, path, source, target)
-                if estimate >= least:
-                    continue
-                if estimate < record or not _is_tabu(graph, path, source, target, clock):
-                    chosen, least = (source, target), estimate
-                elif least == NEVER:
-                    tabu_moves += 1
-                    chosen = chosen if below(stream, tabu_moves) else (source, target)
-        first = last + 1
+        estimate = move.estimate
+        if estimate >= record and tabu_until[_entry_against(nodes, move)] > clock:
+            estimate = NEVER
+        if estimate < least:
+            chosen, least, ties = index, estimate, 1
+        elif estimate == least:
+            ties += 1
+            chosen = chosen if below(stream, ties) else index
     return chosen
 
 
 @inline
-def _keeps_acyclic(graph: Graph, moved: int, passed: int, forward: bool) -> bool:
-    """Whether it is sure that no path through the moved operation's job leads to the passed one."""
-    side = AFTER if forward else BEFORE
-    beside = graph.on_job[side, moved]
-    beyond = graph.paths[side, beside] - graph.length[beside]
-    return bool(beside != passed and graph.paths[side, passed] > beyond)
+def _may_close_cycle(nodes: Array, move: Record) -> bool:
+    """A cycle would run through the moved operation's job, to or from its new neighbours."""
+    node, previous = nodes[move.node], nodes[move.previous]
+    return _may_lead_to(nodes[node.job_after], previous) or _may_lead_to(
+        nodes[previous.machine_after], nodes[node.job_before]
+    )
 
 
 @inline
-def _estimate(graph: Graph, path: Indices, source: int, target: int) -> int:
-    """The longest path through the operations that a move reorders."""
-    low, high = min(source, target), max(source, target)
-    head = graph.paths[BEFORE, graph.on_machine[BEFORE, path[low]]]
-    tail = graph.paths[AFTER, graph.on_machine[AFTER, path[high]]]
-    shift, longest = 1 if source < target else -1, 0
-    for position in range(low, high + 1):
-        operation = path[source if position == target else position + shift]
-        head = max(head, _by_job(graph, BEFORE, operation)) + graph.length[operation]
-        longest = max(longest, head + _by_job(graph, AFTER, operation))
-    return int(max(longest, head + tail))
+def _may_lead_to(source: Record, target: Record) -> bool:
+    """False if the order, the heads or the tails rule out a path from one node to another."""
+    if not OFF_PATH < source.rank < target.rank:
+        return bool(OFF_PATH < source.rank == target.rank)
+    heads_allow = source.head <= target.head - target.length
+    return bool(heads_allow and source.tail - source.length >= target.tail)
 
 
 @inline
-def _slot(earlier: int, later: int) -> int:
-    return (earlier * 7919 + later) & (_TABU_SLOTS - 1)
+def _entry(earlier: int, later: int) -> int:
+    """The entry that forbids putting one operation before another.
+
+    An operation's entry with itself forbids it to change machine.
+    """
+    return (wide(earlier) * _SCATTER + wide(later)) & (_TABU_SLOTS - 1)
 
 
 @inline
-def _is_tabu(graph: Graph, path: Indices, source: int, target: int, clock: int) -> bool:
-    for passed in range(min(source, target), max(source, target) + 1):
-        if graph.tabu_until[_slot(path[max(source, passed)], path[min(source, passed)])] > clock:
-            return passed != source
-    return False
+def _entry_against(nodes: Array, move: Record) -> int:
+    """A move within a machine is judged by the farthest operation that it passes."""
+    if move.option != nodes[move.node].option:
+        return _entry(move.node, move.node)
+    if nodes[move.previous].rank > nodes[move.node].rank:
+        return _entry(move.previous, move.node)
+    return _entry(move.node, nodes[move.previous].machine_after)
 
 
-@inline
-def _make_move(graph: Graph, path: Indices, source: int, target: int, until: int) -> None:
-    low, high = min(source, target), max(source, target)
-    for passed in range(low, high + 1):
-        if passed != source:
-            graph.tabu_until[_slot(path[min(source, passed)], path[max(source, passed)])] = until
-    previous, following = graph.on_machine[BEFORE, path[low]], graph.on_machine[AFTER, path[high]]
-    move(path, source, target)
-    for operation in path[low : high + 1]:
-        graph.on_machine[AFTER, previous], graph.on_machine[BEFORE, operation] = operation, previous
-        previous = operation
-    graph.on_machine[AFTER, previous], graph.on_machine[BEFORE, following] = following, previous
+@routine
+def _forbid_undoing(nodes: Array, move: Record, tabu_until: Times, clock: int, tenure: int) -> None:
+    number = move.node
+    if move.option != nodes[number].option:
+        # This bars all of the operation's options at once, so half the time is enough.
+        tabu_until[_entry(number, number)] = clock + (tenure + 1) // 2
+    elif nodes[move.previous].rank > nodes[number].rank:
+        passed = move.previous
+        while passed != number:
+            tabu_until[_entry(number, passed)] = clock + tenure
+            passed = nodes[passed].machine_before
+    else:
+        passed = nodes[move.previous].machine_after
+        while passed != number:
+            tabu_until[_entry(passed, number)] = clock + tenure
+            passed = nodes[passed].machine_after
