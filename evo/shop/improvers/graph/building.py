@@ -8,6 +8,7 @@ from evo.shop.improvers.graph.graph import Graph
 from evo.shop.model.plant import Plant
 from evo.shop.model.records import NONE
 from evo.shop.problem import Problem, Schedule
+from evo.shop.timing.precedence import UNUSED
 from evo.shop.timing.solutions import options_by_start
 
 _CACHE_LINE = 64
@@ -42,7 +43,12 @@ def graph_of(problem: Problem, schedule: Schedule) -> Graph:
 
 def schedule_of(problem: Problem, sequence: Times) -> Schedule:
     """The schedule that the placement rule makes of what `write_sequence` wrote."""
-    return problem.place(sequence[sequence < len(problem.plant.options)])
+    plant = problem.plant
+    options = sequence[sequence < len(plant.options)]
+    used = plant.options["operation"][options]
+    choices = np.full(problem.operations, UNUSED, np.int32)
+    choices[used] = options - plant.operations["first_option"][used]
+    return problem.build(np.concatenate((used, np.flatnonzero(choices == UNUSED))), choices=choices)
 
 
 def _aligned_copy(nodes: Array) -> Array:

@@ -25,17 +25,26 @@ class Frame(NamedTuple):
 
 
 def frame_of(problem: Problem) -> Frame:
-    return problem.prepared(_new_frame)
+    fits_32_bits = problem.instance.horizon <= np.iinfo(np.int32).max
+    return problem.derived_from_plant(_narrow_frame if fits_32_bits else _wide_frame)
 
 
-def _new_frame(problem: Problem) -> Frame:
+def _narrow_frame(plant: Plant) -> Frame:
+    return _new_frame(plant, np.int32)
+
+
+def _wide_frame(plant: Plant) -> Frame:
+    return _new_frame(plant, np.int64)
+
+
+def _new_frame(plant: Plant, time: type) -> Frame:
     """Each pair of jobs of which one waits for the other gets two links, an exit and an entry.
 
     A job's exits form a chain after its last operation, and its entries a chain before its first.
     The chains use the links' machine arcs, and a job arc leads from each exit to its entry.
     A job without operations has at least one entry, whose head is its completion.
     """
-    plant, jobs = problem.plant, problem.plant.jobs
+    jobs = plant.jobs
     waits = jobs["stop_earlier"] - jobs["first_earlier"]
     awaited = plant.links[: waits.sum()]
     exit_counts = np.bincount(awaited, minlength=len(jobs))
@@ -47,7 +56,7 @@ def _new_frame(problem: Problem) -> Frame:
     nowhere = first_anchor + len(plant.machines)
     starts, stops = (first_link + each for each in ranges_of(counts))
 
-    nodes = _loose_nodes(problem, nowhere + 1)
+    nodes = _loose_nodes(plant, nowhere + 1, time)
     chained = first_link + np.flatnonzero(chain[:-1] == chain[1:])
     nodes["machine_after"][chained], nodes["machine_before"][chained + 1] = chained + 1, chained
     exit_links = first_link + np.argsort(np.argsort(awaited, kind="stable"))
@@ -78,11 +87,9 @@ def _new_frame(problem: Problem) -> Frame:
     return Frame(graph, entries, exits, chain % len(jobs), chain < len(jobs))
 
 
-def _loose_nodes(problem: Problem, count: int) -> Array:
+def _loose_nodes(plant: Plant, count: int, time: type) -> Array:
     """Nodes without arcs, but for those between the operations of each plan."""
-    plant = problem.plant
-    fits_32_bits = problem.instance.horizon <= np.iinfo(np.int32).max
-    nodes = np.zeros(count, node_type(np.int32 if fits_32_bits else np.int64))
+    nodes = np.zeros(count, node_type(time))
     for neighbour in ("job_before", "job_after", "machine_before", "machine_after"):
         nodes[neighbour] = count - 1
     nodes["rank"], nodes["option"] = OFF_PATH, len(plant.options)
