@@ -69,7 +69,9 @@ def _longest_path(changeovers: Times, left: Record, run: Run, right: Record) -> 
 
 
 @inline
-def write_candidate(candidate: Record, node: int, option: int, previous: int, estimate: int) -> None:
+def write_candidate(
+    candidate: Record, node: int, option: int, previous: int, estimate: int
+) -> None:
     candidate.node, candidate.option, candidate.previous = node, option, previous
     candidate.estimate = estimate
 

@@ -9,7 +9,7 @@ from evo.kernels.jit import inline, kernel, routine
 from evo.kernels.random import Stream, below
 from evo.kernels.widening import wide
 from evo.shop.improvers.graph.block_moves import CANDIDATE, INNER_REACH, list_block_moves
-from evo.shop.improvers.graph.building import graph_of, schedule_of
+from evo.shop.improvers.graph.building import BestSchedule, graph_of
 from evo.shop.improvers.graph.graph import (
     OFF_PATH,
     Graph,
@@ -75,17 +75,14 @@ class BlockTabu(Improver):
             candidates=np.empty((4 + 2 * INNER_REACH) * len(graph.order) + options, CANDIDATE),
             best=np.empty(len(graph.order), np.int64),
         )
-        best, cost, record = schedule, search.offer(schedule), NEVER
+        best = BestSchedule(schedule, search)
         for batch in search.batches(self.moves, options):
-            found, moves = _search(graph, walk, stream, batch.start, batch.stop, record)
+            record, moves = _search(graph, walk, stream, batch.start, batch.stop, best.record)
             search.evaluations += max(1, moves)
-            if found < record:
-                record, latest = found, schedule_of(problem, walk.best)
-                if (latest_cost := search.offer(latest)) <= cost:
-                    best, cost = latest, latest_cost
+            best.consider(record, walk.best)
             if moves < len(batch):
                 break
-        return best
+        return best.schedule
 
 
 class TabuWalk(NamedTuple):
@@ -124,7 +121,8 @@ def _search(
         if chosen == count:
             return record, clock - begun
         move, clock = walk.candidates[chosen], clock + 1
-        _forbid_undoing(nodes, move, walk.tabu_until, clock, walk.tenure + below(stream, 2 * walk.tenure))
+        tenure = walk.tenure + below(stream, 2 * walk.tenure)
+        _forbid_undoing(nodes, move, walk.tabu_until, clock, tenure)
         back = make_move(graph, Move(wide(move.node), wide(move.option), wide(move.previous)))
         first, last = first_affected(nodes, back), last_affected(nodes, back)
 

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from evo.kernels.arrays import Array, Times
+from evo.kernels.arrays import NEVER, Array, Times
 from evo.shop.improvers.graph.frame import Frame, frame_of
 from evo.shop.improvers.graph.graph import Graph
 from evo.shop.model.plant import Plant
 from evo.shop.model.records import NONE
+from evo.shop.parts import Search
 from evo.shop.problem import Problem, Schedule
 from evo.shop.timing.precedence import UNUSED
 from evo.shop.timing.solutions import options_by_start
@@ -49,6 +50,21 @@ def schedule_of(problem: Problem, sequence: Times) -> Schedule:
     choices = np.full(problem.operations, UNUSED, np.int32)
     choices[used] = options - plant.operations["first_option"][used]
     return problem.build(np.concatenate((used, np.flatnonzero(choices == UNUSED))), choices=choices)
+
+
+class BestSchedule:
+    """The best schedule of one call of an improver. It is offered to the search as it changes."""
+
+    def __init__(self, schedule: Schedule, search: Search) -> None:
+        self.schedule, self._cost, self._search = schedule, search.offer(schedule), search
+        # The lowest cost as a kernel has reckoned it.
+        self.record = NEVER
+
+    def consider(self, record: int, sequence: Times) -> None:
+        if record < self.record:
+            self.record, schedule = record, schedule_of(self._search.problem, sequence)
+            if (cost := self._search.offer(schedule)) <= self._cost:
+                self.schedule, self._cost = schedule, cost
 
 
 def _aligned_copy(nodes: Array) -> Array:

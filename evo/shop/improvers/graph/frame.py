@@ -60,9 +60,7 @@ def _new_frame(plant: Plant, time: type) -> Frame:
     chained = first_link + np.flatnonzero(chain[:-1] == chain[1:])
     nodes["machine_after"][chained], nodes["machine_before"][chained + 1] = chained + 1, chained
     exit_links = first_link + np.argsort(np.argsort(awaited, kind="stable"))
-    entry_links = first_link + np.flatnonzero(
-        np.isin(chain, len(jobs) + np.flatnonzero(waits))
-    )
+    entry_links = first_link + np.flatnonzero(np.isin(chain, len(jobs) + np.flatnonzero(waits)))
     nodes["job_after"][exit_links], nodes["job_before"][entry_links] = entry_links, exit_links
     entries = np.where(counts, stops - 1, nowhere)[len(jobs) :]
     has_entry = entries != nowhere

@@ -9,6 +9,10 @@ from evo.shop.model.plant import Plant
 from evo.shop.parts import ANY_FEATURE, Constructor, Search, parameter, require_shop
 from evo.shop.problem import Problem, Schedule
 
+# The machines' mean positions in the routes spread by 0.25 in a shop of two stages, and by 0.3
+# over the root of the number of jobs where routes are random.
+_ONE_WAY = 0.15
+
 
 class Johnson(Constructor):
     """Place whole jobs in the order of Johnson's rule (1954), with noise, filling gaps.
@@ -21,7 +25,10 @@ class Johnson(Constructor):
 
     features = ANY_FEATURE
     noise: float = parameter(
-        0.1, "The standard deviation of the logarithm of a factor on each job's work.", low=0, high=9
+        0.1,
+        "The standard deviation of the logarithm of a factor on each job's work.",
+        low=0,
+        high=9,
     )
 
     def check(self, problem: Problem) -> None:
@@ -39,18 +46,25 @@ class Johnson(Constructor):
             )
 
 
+def flows_one_way(problem: Problem) -> bool:
+    """Whether some machines come early in most routes, and others late."""
+    return bool(_stages(problem.plant).std() > _ONE_WAY)
+
+
 def _early_and_late_work(plant: Plant) -> Floats:
     """Two rows with an entry for each job. Options and plans count by their means."""
-    options = plant.options
-    operations = plant.operations[options["operation"]]
-    plans, jobs = plant.plans[operations["plan"]], plant.jobs[options["job"]]
+    operations, jobs = plant.operations[plant.options["operation"]], plant.options["job"]
+    work = plant.options["length"] / (operations["stop_option"] - operations["first_option"])
+    work /= (plant.jobs["stop_plan"] - plant.jobs["first_plan"])[jobs]
+    # In a shop of two stages, the machines' mean positions are a quarter and three quarters.
+    late = np.interp(_stages(plant), (0.25, 0.75), (0, 1))
+    return np.array([np.bincount(jobs, work * each, len(plant.jobs)) for each in (1 - late, late)])
+
+
+def _stages(plant: Plant) -> Floats:
+    """For each option, the mean position of its machine in the routes, from 0 to 1."""
+    options, machines = plant.options, plant.options["machine"]
+    plans = plant.plans[plant.operations["plan"][options["operation"]]]
     step = options["operation"] - plans["first_operation"]
     position = (step + 0.5) / (plans["stop_operation"] - plans["first_operation"])
-    visits = np.maximum(1, np.bincount(options["machine"]))
-    stage = (np.bincount(options["machine"], position) / visits)[options["machine"]]
-    # In a shop of two stages, the machines' mean positions are a quarter and three quarters.
-    lateness = np.interp(stage, (0.25, 0.75), (0, 1))
-    work = options["length"] / (operations["stop_option"] - operations["first_option"])
-    work /= jobs["stop_plan"] - jobs["first_plan"]
-    shares = (1 - lateness, lateness)
-    return np.array([np.bincount(options["job"], work * each, len(plant.jobs)) for each in shares])
+    return np.asarray(np.bincount(machines, position)[machines] / np.bincount(machines)[machines])

@@ -21,7 +21,7 @@ def list_machine_moves(graph: Graph, path: Array, work_price: float, candidates:
     Each tick by which the operation gets longer adds `work_price` to the estimate.
     """
     nodes, count = graph.nodes, 0
-    # The path runs forward in time, so each machine is searched on from where its last search ended.
+    # The path runs forward in time, so the search of a machine goes on where its last one ended.
     for anchor in range(graph.first_anchor, len(nodes)):
         graph.spare[anchor] = anchor
     for number in path:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from evo.kernels.arrays import NEVER, Array, Floats, Times
-from evo.kernels.jit import kernel
+from evo.kernels.jit import inline, kernel
 from evo.kernels.random import Stream, below, uniform
 from evo.kernels.widening import wide
-from evo.shop.improvers.graph.building import graph_of, schedule_of
+from evo.shop.improvers.graph.building import BestSchedule, graph_of
 from evo.shop.improvers.graph.evaluation import (
     Timing,
     counts_totals,
@@ -21,23 +21,43 @@ from evo.shop.improvers.graph.evaluation import (
     undo_timing,
 )
 from evo.shop.improvers.graph.graph import Graph, trace_critical_path, write_sequence
-from evo.shop.improvers.graph.proposals import can_gain, draw_job, draw_shift, weigh_jobs
+from evo.shop.improvers.graph.proposals import draw_critical, draw_job, draw_shift, weigh_jobs
 from evo.shop.improvers.graph.shifts import STEP, make_shift, undo_shift
 from evo.shop.model.plant import Plant, delay_cost
 from evo.shop.parts import ANY_FEATURE, Improver, Search, parameter, require_shop
 from evo.shop.problem import Problem, Schedule
 from evo.shop.timing.costs import folded
 
-KNOBS = np.array([1.0, 0.0, 0.5, 1.0, 0.4, 1.0, 0.05, 0.5, 0.05])
+# The share of shifts that begin at any operation, critical or not: for objectives of completion
+# times alone, and for those with changeovers, workloads or a plan to stay near.
+_ANYWHERE, _ANYWHERE_WITH_TOTALS = 0.05, 0.5
+# The mean number of shifts that are drawn from one critical path while none is accepted.
+_DRAWS_PER_PATH = 4
+# The first temperature, as a share of the cost of delaying a job by one operation.
+_FIRST_TEMPERATURE = 0.05
+# The step by which the temperature follows the wanted acceptance.
+_ADAPTATION = 0.05
+# What a shift costs beside the timing, in steps of an inner loop.
+_STEPS_PER_SHIFT = 50
 
 
 class PathAnnealing(Improver):
-    """TODO"""
+    """Simulated annealing on the critical paths of job and flow shops, for any objective.
+
+    A job is drawn by what it would gain from ending sooner, and then an operation on its critical
+    path. That operation changes machine or passes others on its own, and takes along the part of
+    its job that would otherwise undo the gain (after Matsuo, Suh and Sullivan 1988). The exact
+    cost decides: a rise by d is accepted with the chance exp(-d / T). The temperature T adapts so
+    that a given share of the rises is accepted (Lam and Delosme 1988), and that share falls
+    geometrically over the call. Jobs keep their plans.
+    """
 
     features = ANY_FEATURE
     moves: int = parameter(20_000, "Moves tried in a call.", low=1)
-    first_acceptance: float = parameter(0.1, "", low=1e-6, high=0.9)
-    last_acceptance: float = parameter(0.01, "", low=1e-6, high=0.9)
+    acceptance: float = parameter(
+        0.15, "The share of worse moves accepted at first.", low=0, high=0.9
+    )
+    cooling: float = parameter(0.2, "The part of that share left at the end.", low=0, high=1)
 
     def check(self, problem: Problem) -> None:
         require_shop(problem, "job", "flow")
@@ -45,73 +65,69 @@ class PathAnnealing(Improver):
     def improve(self, schedule: Schedule, search: Search) -> Schedule:
         problem, plant, stream = search.problem, search.problem.plant, search.stream()
         graph = graph_of(problem, schedule)
-        timing, mean_length = new_timing(plant, graph), plant.options["length"].mean()
-        weights = plant.weights
-        tick = delay_cost(plant.jobs, weights, mean_length) + weights.changeover + weights.distance
-        tick += weights.workload + weights.largest_workload
-        walk = AnnealingWalk(
-            temperature=np.array([0.05 * tick * (1 + mean_length)]),
-            overrun_price=tick * problem.jobs ** search.rng.random() * 2,
-            goal=int(search.goal),
-            pressures=np.empty(problem.jobs),
-            path=np.empty_like(graph.order),
-            steps=np.empty(len(graph.order), STEP),
-            best=np.empty(len(graph.order), np.int64),
-            knobs=KNOBS,
-        )
-        best, cost, record = schedule, search.offer(schedule), NEVER
-        fall = self.last_acceptance / self.first_acceptance
-        for batch in search.batches(self.moves, len(graph.order) * (1 + timing.by_rule) // 4 + 50):
-            shares = self.first_acceptance * fall ** (np.arange(batch.start, batch.stop) / self.moves)
-            found = _anneal(plant, graph, timing, walk, stream, shares, record)
+        timing, walk = new_timing(plant, graph), _new_walk(graph, search)
+        best = BestSchedule(schedule, search)
+        steps = _STEPS_PER_SHIFT + len(graph.order) // (1 if timing.by_rule else 2)
+        for batch in search.batches(self.moves, steps):
+            progress = np.arange(batch.start, batch.stop) / self.moves
+            shares = self.acceptance * self.cooling**progress
             search.evaluations += len(batch)
-            if found < record:
-                record, latest = found, schedule_of(problem, walk.best)
-                if (latest_cost := search.offer(latest)) <= cost:
-                    best, cost = latest, latest_cost
-        return best
+            best.consider(_anneal(plant, graph, timing, walk, stream, shares), walk.best)
+        return best.schedule
 
 
 class AnnealingWalk(NamedTuple):
+    # One entry each, which the kernel changes: the temperature, and the lowest cost so far.
     temperature: Floats
+    record: Times
+    # What a tick past a deadline costs the walk. The record still puts deadlines before all else.
     overrun_price: float
     goal: int
     pressures: Floats
     path: Array
     steps: Array
     best: Times
-    knobs: Floats
+
+
+def _new_walk(graph: Graph, search: Search) -> AnnealingWalk:
+    plant = search.problem.plant
+    weights, length = plant.weights, max(1.0, float(np.median(plant.options["length"])))
+    tick_cost = delay_cost(plant.jobs, weights, length) + weights.changeover + weights.distance
+    tick_cost += weights.workload + weights.largest_workload
+    return AnnealingWalk(
+        temperature=np.array([_FIRST_TEMPERATURE * tick_cost * length]),
+        record=np.array([NEVER]),
+        # Calls range from pricing a deadline like two jobs to pricing it like twice all of them.
+        overrun_price=2 * tick_cost * len(plant.jobs) ** search.rng.random(),
+        goal=int(search.goal),
+        pressures=np.empty(len(plant.jobs)),
+        path=np.empty_like(graph.order),
+        steps=np.empty(len(graph.order), STEP),
+        best=np.empty(len(graph.order), np.int64),
+    )
 
 
 @kernel
 def _anneal(
-    plant: Plant,
-    graph: Graph,
-    timing: Timing,
-    walk: AnnealingWalk,
-    stream: Stream,
-    shares: Floats,
-    record: int,
+    plant: Plant, graph: Graph, timing: Timing, walk: AnnealingWalk, stream: Stream, shares: Floats
 ) -> int:
-    nodes, order, knobs = graph.nodes, graph.order, walk.knobs
-    anywhere = knobs[7] if counts_totals(plant) else knobs[6]
+    """Try a shift for each wanted share of acceptance, and return the lowest cost so far."""
+    nodes, order = graph.nodes, graph.order
+    anywhere = _ANYWHERE_WITH_TOTALS if counts_totals(plant) else _ANYWHERE
     energy, first, made, path = math.inf, 0, 0, walk.path[:0]
+    # Round -1 shifts nothing, and only scores the graph as it is.
     for move in range(-1, len(shares)):
         if move >= 0:
             if walk.pressures[-1] == 0 or uniform(stream) < anywhere:
                 number = wide(order[below(stream, len(order))])
             else:
-                if not len(path) or not below(stream, 4):
+                if not len(path) or not below(stream, _DRAWS_PER_PATH):
                     last = wide(graph.last_of_job[draw_job(walk.pressures, stream)])
                     path = walk.path[trace_critical_path(nodes, last, stream, walk.path) :]
-                for _ in range(4):
-                    place = below(stream, len(path))
-                    if can_gain(graph, path, place):
-                        break
-                number = wide(path[place])
+                number = draw_critical(graph, path, stream)
             if number >= graph.first_link:
                 continue
-            made = make_shift(graph, draw_shift(graph, number, stream, knobs), walk.steps)
+            made = make_shift(graph, draw_shift(graph, number, stream), walk.steps)
             if not made:
                 continue
             first = mark_stale(nodes, walk.steps[:made], timing.is_stale)
@@ -120,20 +136,23 @@ def _anneal(
         else:
             changed = time_by_paths(nodes, order[first:], timing.changes)
         cost, overrun = score_graph(plant, graph, timing)
-        if folded(plant, cost, overrun) < record:
-            record = folded(plant, cost, overrun)
+        if folded(plant, cost, overrun) < walk.record[0]:
+            walk.record[0] = folded(plant, cost, overrun)
             write_sequence(nodes, order, walk.best)
-            if record <= walk.goal:
+            if walk.record[0] <= walk.goal:
                 break
         trial = cost + walk.overrun_price * overrun
-        is_accepted = True
-        if trial > energy:
-            is_accepted = trial - energy < -walk.temperature[0] * math.log(1 - uniform(stream))
-            walk.temperature[0] *= 1 + knobs[8] * (shares[move] - is_accepted)
-        if is_accepted:
+        if trial <= energy or _accepts(trial - energy, walk.temperature, shares[move], stream):
             energy, path = trial, walk.path[:0]
             weigh_jobs(plant, timing.completions, walk.overrun_price, walk.pressures)
         else:
             undo_timing(nodes, timing, changed)
             undo_shift(graph, walk.steps[:made])
-    return record
+    return int(walk.record[0])
+
+
+@inline
+def _accepts(rise: float, temperature: Floats, wanted_share: float, stream: Stream) -> bool:
+    is_accepted = rise < -temperature[0] * math.log(1 - uniform(stream))
+    temperature[0] *= 1 + _ADAPTATION * (wanted_share - is_accepted)
+    return bool(is_accepted)

@@ -5,8 +5,20 @@ from evo.kernels.jit import inline, routine
 from evo.kernels.random import Stream, below, uniform
 from evo.kernels.widening import wide
 from evo.shop.improvers.graph.graph import OFF_PATH, Graph
-from evo.shop.improvers.graph.shifts import Shift, middle_of
+from evo.shop.improvers.graph.shifts import TICK, Shift, middle_of
 from evo.shop.model.plant import Plant
+
+# Each of the figures below did best in trials on generated shops.
+# The share of shifts that go to another option, where there is one.
+_OPTION_SHARE = 0.3
+# Such a shift also moves the middle, by at most this many times the old and the new length.
+_OPTION_REACH = 2
+# The chance that a shift on a machine passes one more operation.
+_GO_ON = 0.5
+# The range of a shift's spread. Above 1, the rest of the job gets some room to wait in.
+_LEAST_SPREAD, _MOST_SPREAD = 1.1, 1.7
+# How many nodes of a path are drawn in search of one that can gain.
+_TRIES = 4
 
 
 @routine
@@ -35,36 +47,42 @@ def draw_job(pressures: Floats, stream: Stream) -> int:
 
 
 @routine
-def draw_shift(graph: Graph, number: int, stream: Stream, knobs: Floats) -> Shift:
-    """Give an operation another option, or reverse its order with some of its machine's."""
-    nodes, node = graph.nodes, graph.nodes[number]
-    option, spread = graph.options[node.option], uniform(stream) * knobs[0] + knobs[1]
-    others = wide(option.stop - option.first) - 1
-    if others and uniform(stream) < knobs[2]:
-        row = wide(option.first) + below(stream, others)
-        reach = 4 * (node.length + graph.options[row].length + 1) * knobs[3]
-        middle = middle_of(node) + wide(reach * (uniform(stream) - uniform(stream)))
-        return Shift(number, row + (row >= node.option), middle | 1, spread)
+def draw_critical(graph: Graph, path: Array, stream: Stream) -> int:
+    """A node of a critical path; if possible, one that waits for its machine or has options."""
+    for _ in range(_TRIES):
+        place = below(stream, len(path))
+        node = graph.nodes[path[place]]
+        option = graph.options[node.option]
+        if option.stop - option.first > 1 or (place and node.machine_before == path[place - 1]):
+            break
+    return wide(path[place])
 
+
+@routine
+def draw_shift(graph: Graph, number: int, stream: Stream) -> Shift:
+    """Give an operation another option, or reverse its order with some others on its machine."""
+    nodes, node = graph.nodes, graph.nodes[number]
+    spread = _LEAST_SPREAD + uniform(stream) * (_MOST_SPREAD - _LEAST_SPREAD)
+    option, is_first = graph.options[node.option], nodes[node.machine_before].rank == OFF_PATH
+    others = wide(option.stop) - wide(option.first) - 1
+    if others and (is_first or uniform(stream) < _OPTION_SHARE):
+        row = wide(option.first) + below(stream, others)
+        row += row >= node.option
+        reach = TICK * _OPTION_REACH * (node.length + graph.options[row].length + 1)
+        middle = middle_of(node) + wide(reach * (uniform(stream) - uniform(stream)))
+        return Shift(number, row, middle | 1, spread)
+    if is_first:
+        return Shift(number, wide(node.option), middle_of(node) + 1, spread)
+
+    # Either the operation's predecessor goes later, or the operation goes earlier.
     way = 1 if below(stream, 2) else -1
-    # Either the operation goes before its predecessor, or the predecessor goes after it.
     moved = wide(node.machine_before) if way > 0 else number
     passed = number if way > 0 else wide(node.machine_before)
-    if nodes[node.machine_before].rank == OFF_PATH:
-        return Shift(number, wide(node.option), middle_of(node) + 1, spread)
-    while uniform(stream) < knobs[4]:
+    while uniform(stream) < _GO_ON:
         ahead = wide(nodes[passed].machine_after if way > 0 else nodes[passed].machine_before)
         if nodes[ahead].rank == OFF_PATH:
             break
         passed = ahead
-    extra = wide(knobs[5] * max(0, nodes[passed].length - nodes[moved].length))
-    return Shift(moved, wide(nodes[moved].option), middle_of(nodes[passed]) + way * (1 + 2 * extra), spread)
-
-
-@inline
-def can_gain(graph: Graph, path: Array, place: int) -> bool:
-    """Whether a node of a critical path waits for its machine, or has another option."""
-    node = graph.nodes[path[place]]
-    option = graph.options[node.option]
-    waits = place > 0 and node.machine_before == path[place - 1]
-    return bool(path[place] < graph.first_link and (waits or option.stop - option.first > 1))
+    # A short operation that passes a long one ends up well beyond that one's middle.
+    beyond = TICK * max(0, nodes[passed].length - nodes[moved].length) + 1
+    return Shift(moved, wide(nodes[moved].option), middle_of(nodes[passed]) + way * beyond, spread)

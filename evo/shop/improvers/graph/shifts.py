@@ -1,9 +1,8 @@
 """Shifting an operation in time, together with as much of its job as has to go along.
 
-An operation's middle is its start plus its end: twice the time at which it is half done. No arc
-leads to a smaller middle, so any change of middles that keeps each job in order gives a graph
-without cycles, in which each machine takes its operations by their middles. Here middles are
-doubled once more, and new ones are odd, so that they never tie with old ones.
+An operation's middle is the time at which it is half done. No arc leads to an earlier middle. So
+if some operations get new middles that keep each job in order, and each machine then takes its
+operations by their middles, the graph has no cycle.
 """
 
 from typing import NamedTuple
@@ -16,6 +15,8 @@ from evo.kernels.widening import wide
 from evo.shop.improvers.graph.graph import OFF_PATH, Graph, Record
 from evo.shop.improvers.graph.moves import Move, make_move
 
+# Middles count in quarters of a tick. Old ones are then even, and odd new ones never tie with them.
+TICK = 4
 # A `Move` in a table, and the new middle of its operation.
 STEP = np.dtype(
     [("node", np.int64), ("option", np.int64), ("previous", np.int64), ("middle", np.int64)]
@@ -28,13 +29,13 @@ class Shift(NamedTuple):
     node: int
     option: int
     middle: int
-    # At 1, the operations that go along stay a whole length apart; at 0 they only keep order.
+    # At 1, the operations that go along follow each other without a wait.
     spread: float
 
 
 @inline
 def middle_of(node: Record) -> int:
-    return 4 * wide(node.head) - 2 * wide(node.length)
+    return TICK * wide(node.head) - TICK // 2 * wide(node.length)
 
 
 @routine
@@ -55,7 +56,8 @@ def make_shift(graph: Graph, shift: Shift, steps: Array) -> int:
             if beyond < graph.first_anchor and way * (middle_of(nodes[beyond]) - middle) < 0:
                 return 0
             break
-        middle += 2 * way * wide(shift.spread * (nodes[number].length + nodes[beyond].length))
+        both = nodes[number].length + nodes[beyond].length
+        middle += way * (TICK // 2) * wide(shift.spread * both)
         if way * (middle_of(nodes[beyond]) - middle) > 0:
             break
         number = beyond
