@@ -27,7 +27,7 @@ from evo.shop.parts import (
     parameter,
     require_free_machine_orders,
 )
-from evo.shop.problem import Problem, Schedule
+from evo.shop.problem import CLASSIC_FEATURES, Problem, Schedule
 from evo.shop.timing.beam import Sons, new_sons
 from evo.shop.timing.waiting import Candidates, new_candidates
 
@@ -43,7 +43,7 @@ class AntColony(Algorithm):
     The members are the best schedules since the pheromone last converged and was reset.
     """
 
-    features = ()
+    features = CLASSIC_FEATURES
     ants: int = parameter(4, "Beam searches in a generation.", low=1, high=200)
     width: int = parameter(8, "Partial schedules in an ant's beam.", low=1, high=200)
     extensions: int = parameter(2, "Sons drawn for each partial schedule.", low=1)

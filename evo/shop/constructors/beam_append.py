@@ -10,7 +10,7 @@ from evo.shop.constructors.completion import best_first
 from evo.shop.constructors.priority_rules import RULES, apply_rule
 from evo.shop.model.arrays import Shop
 from evo.shop.parts import Constructor, Search, parameter, require_free_machine_orders
-from evo.shop.problem import Problem, Schedule
+from evo.shop.problem import CLASSIC_FEATURES, Problem, Schedule
 from evo.shop.timing.beam import Sons, new_sons
 from evo.shop.timing.waiting import Candidates, new_candidates
 
@@ -22,6 +22,7 @@ class BeamAppend(Constructor):
     machine, or in its job, makes a son.
     """
 
+    features = CLASSIC_FEATURES
     width: int = parameter(5, "Partial schedules kept in each step.", low=1, high=200)
     selection: Literal["sel1", "sel2"] = parameter(
         "sel1", "Keep the best sons of all, or the best son of each father."

@@ -18,7 +18,7 @@ from evo.shop.parts import (
     require_free_machine_orders,
     require_makespan,
 )
-from evo.shop.problem import Problem, Schedule
+from evo.shop.problem import CLASSIC_FEATURES, Problem, Schedule
 from evo.shop.timing.beam import FATHER, Sons, forget_sons, house_sons, new_sons
 from evo.shop.timing.graph import Followers, new_followers
 from evo.shop.timing.insertion import (
@@ -38,6 +38,7 @@ class RankInsertion(Constructor):
     A son's cost is the longest path through it.
     """
 
+    features = CLASSIC_FEATURES
     width: int = parameter(3, "Partial schedules kept in each step.", low=1, high=200)
     selection: Literal["insert1", "insert2"] = parameter(
         "insert2", "Keep the best sons of all, or the best son of each father."
@@ -59,6 +60,7 @@ class BeamInsert(Constructor):
     insertions leave unchanged, they are scored by the longest path through the new operation.
     """
 
+    features = CLASSIC_FEATURES
     width: int = parameter(3, "Partial schedules kept in each step.", low=1, high=200)
     selection: Literal["sel1", "sel2"] = parameter(
         "sel1", "Keep the best sons of all, or the best son of each father."

@@ -9,10 +9,11 @@ from evo.kernels.arrays import Indices, Times
 from evo.kernels.jit import kernel
 from evo.kernels.random import Stream
 from evo.shop.constructors.completion import complete
+from evo.shop.constructors.policies import dispatched, papers_policy, tuned_schedules
 from evo.shop.constructors.priority_rules import RULES, apply_rule
 from evo.shop.model.arrays import Shop
 from evo.shop.model.bounds import job_totals
-from evo.shop.parts import Constructor, Search, parameter
+from evo.shop.parts import ANY_FEATURE, Constructor, Search, parameter
 from evo.shop.problem import Schedule
 from evo.shop.timing.append import Front, earliest_start, new_front, place
 from evo.shop.timing.waiting import (
@@ -30,8 +31,11 @@ class Dispatch(Constructor):
     """Append operations by a priority rule, as non-delay or active schedules (Bräsel 2006).
 
     FCFS prefers the job that has waited longest. A permutation shop dispatches whole jobs.
+    These rules see neither due dates nor changeovers, so beyond classic shops 'all' gives the
+    rules of `noisy-priorities` first, and in place of random schedules.
     """
 
+    features = ANY_FEATURE
     generation: Literal["non-delay", "active"] = parameter(
         "non-delay", "Choose among what can start first, or before the earliest completion."
     )
@@ -40,7 +44,12 @@ class Dispatch(Constructor):
     )
 
     def construct(self, search: Search) -> Iterator[Schedule]:
+        tuned = None if search.problem.is_classic or self.rule != "all" else tuned_schedules(search)
+        if tuned:
+            yield next(tuned)
         for rule in self._rules(search):
+            if tuned and rule == "random":
+                yield from tuned
             search.evaluations += 1
             yield self._dispatch(rule, search)
 
@@ -58,6 +67,8 @@ class Dispatch(Constructor):
     def _dispatch(self, rule: str, search: Search) -> Schedule:
         problem, shop = search.problem, search.problem.shop
         active = self.generation == "active"
+        if not problem.is_classic:
+            return dispatched(papers_policy(rule, active, search), search)
         if not (active or shop.routed or rule == "fcfs"):
             return problem.build(_fixed_priorities(rule, search), "non-delay")
         work = job_totals(shop)[shop.job] if shop.permutation else shop.length

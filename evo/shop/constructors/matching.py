@@ -10,7 +10,7 @@ from evo.kernels.jit import kernel
 from evo.shop.constructors.completion import complete
 from evo.shop.model.arrays import Shop
 from evo.shop.parts import Constructor, Search, Unsuitable, parameter, require_shop
-from evo.shop.problem import Problem, Schedule
+from evo.shop.problem import CLASSIC_FEATURES, Problem, Schedule
 from evo.shop.timing.append import Front, earliest_start, new_front, place
 
 VARIANTS = ("summin", "summax", "botmin", "botmax", "mbotmin", "mbotmax", "random")
@@ -26,6 +26,7 @@ class Matching(Constructor):
     shortest time (bot), or the same for head plus time (mbot). The sum breaks their ties.
     """
 
+    features = CLASSIC_FEATURES
     variant: Literal[
         "summin", "summax", "botmin", "botmax", "mbotmin", "mbotmax", "random", "best"
     ] = parameter("best", "What a matching optimises; 'best' gives every variant, best first.")

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from evo.kernels.arrays import Floats
+from evo.shop.constructors.policies import tuned_schedules
 from evo.shop.model.bounds import job_totals, machine_loads
-from evo.shop.parts import Constructor, Search, parameter
+from evo.shop.parts import ANY_FEATURE, Constructor, Search, parameter
 from evo.shop.problem import Builder, Schedule
 
 
@@ -14,12 +15,27 @@ class NoisyPriorities(Constructor):
     """The best of several schedules built from randomly weighted priority rules.
 
     For the makespan, long operations and busy jobs and machines go first. For a sum, the jobs
-    that are short for their weight do, or those that are due soon.
+    that are short for their weight do, or those that are due soon. Beyond classic shops the
+    rules also weigh changeovers, options and deadlines, and each varies the best one so far.
     """
 
+    features = ANY_FEATURE
     samples: int = parameter(20, "Schedules built for each one yielded.", low=1, high=10_000)
 
     def construct(self, search: Search) -> Iterator[Schedule]:
+        if search.problem.is_classic:
+            return self._for_classic_shop(search)
+        return self._for_any_shop(search)
+
+    def _for_any_shop(self, search: Search) -> Iterator[Schedule]:
+        schedules = tuned_schedules(search)
+        while True:
+            samples = [next(schedules)]
+            while len(samples) < self.samples and not search.should_stop():
+                samples.append(next(schedules))
+            yield min(samples, key=search.problem.cost)
+
+    def _for_classic_shop(self, search: Search) -> Iterator[Schedule]:
         problem = search.problem
         builder: Builder = "append" if problem.shop.permutation else "non-delay"
         priorities = _for_makespan if problem.shop.is_makespan else _for_sums

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
-from evo.shop.parts import Constructor, Search, parameter
+from evo.shop.parts import ANY_FEATURE, Constructor, Search, parameter
 from evo.shop.problem import Schedule
 
 
 class RandomOrder(Constructor):
     """Append the operations in a random order: the pure random population of Shojaei et al."""
 
+    features = ANY_FEATURE
     whole_jobs: bool = parameter(False, "Shuffle the jobs and keep each one's operations together.")
 
     def construct(self, search: Search) -> Iterator[Schedule]:
@@ -16,6 +17,7 @@ class RandomOrder(Constructor):
         while True:
             search.evaluations += 1
             if self.whole_jobs:
-                yield problem.build(problem.operations_of(search.rng.permutation(problem.jobs)))
+                order = problem.operations_of(search.rng.permutation(problem.jobs))
             else:
-                yield problem.build(search.rng.permutation(problem.operations))
+                order = search.rng.permutation(problem.operations)
+            yield problem.build(order, choices=problem.random_choices(search.rng))

@@ -10,7 +10,7 @@ from evo.kernels.random import Stream, below
 from evo.shop.constructors.completion import complete
 from evo.shop.model.arrays import Shop
 from evo.shop.parts import Constructor, Search, require_free_machine_orders
-from evo.shop.problem import Problem, Schedule
+from evo.shop.problem import CLASSIC_FEATURES, Problem, Schedule
 from evo.shop.timing.append import Front, earliest_start, new_front, place
 
 
@@ -19,6 +19,8 @@ class SemiGuided(Constructor):
 
     The most important jobs begin on different machines at random. Ties are broken at random.
     """
+
+    features = CLASSIC_FEATURES
 
     def check(self, problem: Problem) -> None:
         require_free_machine_orders(problem)

@@ -5,7 +5,17 @@ from typing import ClassVar
 import numpy as np
 
 from evo.kernels.arrays import Array, Indices, Times
-from evo.shop.parts import Encoding, Genome, Genomes, Search, Unsuitable, parameter, require_shop
+from evo.shop.encodings.genes import gene_count, genes_of, orders_and_choices
+from evo.shop.parts import (
+    ANY_FEATURE,
+    Encoding,
+    Genome,
+    Genomes,
+    Search,
+    Unsuitable,
+    parameter,
+    require_shop,
+)
 from evo.shop.problem import Builder, Problem, Schedule
 
 
@@ -14,8 +24,12 @@ def _random_permutations(count: int, size: int, search: Search) -> Indices:
 
 
 class OperationPermutation(Encoding):
-    """An order of all operations. On a route, a gene stands for its job's next operation."""
+    """An order of all operations. On a route, a gene stands for its job's next operation.
 
+    With options or plans there is a gene for each option, and the earliest gene decides.
+    """
+
+    features = ANY_FEATURE
     genome: ClassVar[Genome] = "permutation"
     builder: Builder = parameter("append", "How an order becomes a schedule.")
 
@@ -24,20 +38,28 @@ class OperationPermutation(Encoding):
             raise Unsuitable("keeps one job order on all machines only with builder 'append'")
 
     def random(self, count: int, search: Search) -> Genomes:
-        return _random_permutations(count, search.problem.operations, search)
+        problem = search.problem
+        if gene_count(problem) == problem.operations:
+            return _random_permutations(count, problem.operations, search)
+        # Options drawn blindly are far worse than those that the builder picks for a random order.
+        schedules = problem.random_solutions(count, search.rng)
+        genomes = np.array([self.encode(each, problem) for each in schedules], np.int32)
+        return genomes.reshape(count, gene_count(problem))
 
     def decode(self, genome: Array, problem: Problem) -> Schedule:
-        return problem.build(genome, self.builder)
+        orders, choices = orders_and_choices(genome[np.newaxis], problem)
+        return problem.build(orders[0], self.builder, choices)
 
     def encode(self, schedule: Schedule, problem: Problem) -> Array:
-        return problem.order_of(schedule)
+        return genes_of(schedule, problem)
 
     def costs(self, genomes: Genomes, problem: Problem) -> Times:
-        return problem.costs(genomes, self.builder)
+        orders, choices = orders_and_choices(genomes, problem)
+        return problem.costs(orders, self.builder, choices)
 
 
 class RandomKeys(OperationPermutation):
-    """A real key for each operation; the smallest key goes first.
+    """A real key for each operation, or for each option; the smallest key goes first.
 
     The integer order repair (IOR) of Shojaei et al. replaces keys by their ranks, here divided
     by their number so that keys stay between 0 and 1.
@@ -47,13 +69,18 @@ class RandomKeys(OperationPermutation):
     ior: bool = parameter(True, "Replace keys by their ranks after every variation.")
 
     def random(self, count: int, search: Search) -> Genomes:
-        return self.repair(search.rng.random((count, search.problem.operations)), search.problem)
+        problem = search.problem
+        if gene_count(problem) == problem.operations:
+            return self.repair(search.rng.random((count, problem.operations)), problem)
+        schedules = problem.random_solutions(count, search.rng)
+        keys = np.array([self.encode(each, problem) for each in schedules])
+        return keys.reshape(count, gene_count(problem))
 
     def decode(self, genome: Array, problem: Problem) -> Schedule:
         return super().decode(np.argsort(genome), problem)
 
     def encode(self, schedule: Schedule, problem: Problem) -> Array:
-        return _keys_for(problem.order_of(schedule))
+        return _keys_for(genes_of(schedule, problem))
 
     def costs(self, genomes: Genomes, problem: Problem) -> Times:
         return super().costs(np.argsort(genomes), problem)
@@ -72,6 +99,7 @@ def _keys_for(orders: Array) -> Genomes:
 class JobSequence(Encoding):
     """One order of the jobs, kept on every machine of a flow shop."""
 
+    features = ANY_FEATURE
     genome: ClassVar[Genome] = "permutation"
 
     def check(self, problem: Problem) -> None:

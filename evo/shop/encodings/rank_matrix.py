@@ -6,13 +6,14 @@ import numpy as np
 
 from evo.kernels.arrays import Array, Times
 from evo.shop.parts import Encoding, Genome, Genomes, Search, require_free_machine_orders
-from evo.shop.problem import Problem, Schedule
+from evo.shop.problem import CLASSIC_FEATURES, Problem, Schedule
 from evo.shop.timing.graph import orders_by, rank_matrices
 
 
 class RankMatrix(Encoding):
     """The rank of each operation in the sequence graph: one genome per graph (Bräsel 2006)."""
 
+    features = CLASSIC_FEATURES
     genome: ClassVar[Genome] = "ranks"
 
     def check(self, problem: Problem) -> None:

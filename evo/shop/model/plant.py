@@ -16,6 +16,7 @@ from evo.shop.model.calendar_arrays import Calendars
 from evo.shop.model.instance import Changeover, Instance, Job, Operation
 from evo.shop.model.objectives import Objective
 from evo.shop.model.records import NONE, Table, ranges_of, record, table_of
+from evo.shop.model.scales import delay_cost, typical
 
 OPTION = record(
     "operation",
@@ -142,19 +143,12 @@ def plant_arrays(instance: Instance, objective: Objective, shop: Shop) -> Plant:
         changeovers=changeovers,
         calendars=shop.calendars,
         weights=weights,
-        rates=_rates(weights, delay_cost(jobs, weights, float(options["length"].mean()))),
+        rates=_rates(weights, delay_cost(jobs, weights, typical(options["length"]))),
         routed=shop.routed,
         permutation=shop.permutation,
         has_transport=shop.has_transport,
         has_breaks=shop.has_breaks,
     )
-
-
-def delay_cost(jobs: Table, weights: Weights, mean_length: float) -> float:
-    """About what it costs to delay a job that matters by one tick."""
-    by_job = jobs["completion_weight"] + jobs["tardiness_weight"]
-    by_job = by_job + jobs["tardy_weight"] / max(1.0, mean_length)
-    return float(weights.makespan + weights.lateness + by_job.mean())
 
 
 # A machine's time is also taken from later operations, so greedy choices count it at this rate.

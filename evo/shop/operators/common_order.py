@@ -4,10 +4,21 @@ from typing import ClassVar
 
 import numpy as np
 
+from evo.core.part import require_suitable
 from evo.kernels.arrays import Array
 from evo.shop.encodings.orders import OperationPermutation
+from evo.shop.encodings.positions import Positions
 from evo.shop.improvers.propagation.search import Propagation
-from evo.shop.parts import Crossover, Encoding, Genome, Genomes, Search, Unsuitable, parameter
+from evo.shop.parts import (
+    ANY_FEATURE,
+    Crossover,
+    Encoding,
+    Genome,
+    Genomes,
+    Search,
+    Unsuitable,
+    parameter,
+)
 from evo.shop.problem import Problem
 
 
@@ -18,14 +29,20 @@ class CommonOrder(Crossover):
     propagation search where that applies.
     """
 
+    features = ANY_FEATURE
     genomes: ClassVar[tuple[Genome, ...]] = ("permutation",)
     rounds: int = parameter(0, "Fruitless rounds of search among the open pairs.", low=0)
     balance: float = parameter(0.5, "The mean share of one parent in the blend.", low=0, high=0.5)
 
     def check_encoding(self, encoding: Encoding, problem: Problem) -> None:
         super().check_encoding(encoding, problem)
+        if isinstance(encoding, Positions):
+            raise Unsuitable(
+                "blends orders, and the genes of 'positions' are places; "
+                "use the encoding 'permutation'"
+            )
         if self.rounds:
-            Propagation().check(problem)
+            require_suitable(Propagation(), problem)
             if not isinstance(encoding, OperationPermutation):
                 raise Unsuitable("searches only on the encoding 'permutation'; set its rounds to 0")
 

@@ -10,12 +10,14 @@ import numpy as np
 from evo.kernels.arrays import Flags
 from evo.shop.model.arrays import Shop
 from evo.shop.parts import Crossover, Genome, Genomes, Mutation, Search, parameter
+from evo.shop.problem import CLASSIC_FEATURES
 from evo.shop.timing.graph import orders_by, rank_matrices
 
 
 class RankCrossover(Crossover):
     """Exchange the ranks of a random set of operations between two matrices (Bräsel 2006)."""
 
+    features = CLASSIC_FEATURES
     genomes: ClassVar[tuple[Genome, ...]] = ("ranks",)
     share: float = parameter(0.1, "The chance that an operation is in the set.", low=0, high=1)
 
@@ -27,6 +29,7 @@ class RankCrossover(Crossover):
 class RankMutation(Mutation):
     """Give one operation another rank (Bräsel 2006)."""
 
+    features = CLASSIC_FEATURES
     genomes: ClassVar[tuple[Genome, ...]] = ("ranks",)
 
     def mutate(self, genomes: Genomes, search: Search) -> Genomes:

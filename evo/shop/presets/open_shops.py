@@ -9,6 +9,8 @@ _LARGE_SHOP = 700
 
 def layers(problem: Problem, budget: Budget) -> list[str]:
     shop = problem.shop
+    if not problem.is_classic:
+        return ["general"]
     if not problem.is_plain:
         return ["polished", "patient"]
     if shop.is_makespan:

@@ -6,7 +6,6 @@ import numpy as np
 
 from evo.kernels.arrays import Floats
 from evo.shop.improvers.local_search.base import LocalSearch
-from evo.shop.improvers.local_search.tour import BEST, start_tour
 from evo.shop.parts import Search, Walker, parameter
 from evo.shop.problem import Schedule
 
@@ -14,7 +13,8 @@ from evo.shop.problem import Schedule
 class Annealing(LocalSearch, Walker):
     """Accept a worse neighbour with a chance that falls as the search cools (Bräsel 2006).
 
-    Temperatures are in units of the mean operation's time, weighted by the mean job weight.
+    A rise in cost is accepted with the chance exp(-rise / temperature). Temperatures are in units
+    of what it costs to delay a job by a typical operation's time.
     """
 
     cooling: Literal["geometric", "lundy-mees", "linear"] = parameter(
@@ -26,15 +26,14 @@ class Annealing(LocalSearch, Walker):
     def walk(
         self, schedule: Schedule, search: Search, begin: float, end: float
     ) -> tuple[Schedule, Schedule]:
-        problem, shop = search.problem, search.problem.shop
-        tour, moves = start_tour(schedule, problem), self._move_count(problem)
-        unit = shop.length.mean() * shop.weight.mean()
+        problem = search.problem
+        trajectory, moves = self._trajectory(schedule, search), self._move_count(problem)
         for batch in search.batches(moves, self._steps_per_move(problem)):
             progress = begin + (end - begin) * np.arange(batch.start, batch.stop) / moves
-            self._wander(tour, unit * self.temperatures(progress.clip(0, 1)), search)
-            if tour.costs[BEST] <= search.goal:
+            trajectory.anneal(trajectory.typical_change * self.temperatures(progress.clip(0, 1)))
+            if trajectory.best_cost <= search.goal:
                 break
-        return tour.best_starts, tour.starts
+        return trajectory.best_and_last()
 
     def temperatures(self, progress: Floats) -> Floats:
         hot, cold = self.start_temperature, self.end_temperature

@@ -1,36 +1,30 @@
-"""What annealing, tabu search and descent share: a neighbourhood, a budget and one kernel."""
+"""What annealing, tabu search and descent share: a neighbourhood and a budget of moves."""
 
-import math
 from typing import Literal
 
-from evo.kernels.arrays import Floats
-from evo.kernels.jit import kernel
-from evo.kernels.random import Stream, uniform
-from evo.kernels.widening import flag
-from evo.shop.improvers.local_search.neighbourhoods import (
-    NEIGHBOURHOODS,
-    NONE,
-    Neighbourhood,
-    Reinsertion,
-    propose,
-)
-from evo.shop.improvers.local_search.tour import BEST, CURRENT, Tour, accept, evaluate, reject
-from evo.shop.model.arrays import Shop
-from evo.shop.parts import Improver, Search, Unsuitable, parameter
-from evo.shop.problem import Problem
-from evo.shop.timing.beam import new_sons
-from evo.shop.timing.graph import new_followers
-from evo.shop.timing.insertion import MOST_CELLS, insertion_cells, new_survey
+from evo.shop.improvers.local_search.classic.search import ClassicTrajectory
+from evo.shop.improvers.local_search.general.search import GeneralTrajectory
+from evo.shop.parts import ANY_FEATURE, Improver, Search, Unsuitable, parameter
+from evo.shop.problem import CLASSIC_FEATURES, Problem, Schedule
+from evo.shop.timing.insertion import MOST_CELLS, insertion_cells
 
 # About this many steps of an inner loop fill 10 ms.
 _STEPS_PER_CALL = 4_000_000
+# In such steps: proposing a move, and timing an operation with breaks or transport.
+_STEPS_TO_PROPOSE = 100
+_STEPS_TO_TIME = 3
 # Under a sum, reinsertion beats interchanges in open shops, but its price grows with its table.
 _CHEAP_CELLS = 50 * 50 * 50
 
 
 class LocalSearch(Improver):
-    """In a permutation shop the neighbourhoods move whole jobs, and crit-API is API."""
+    """In a permutation shop the neighbourhoods move whole jobs, and crit-API is API.
 
+    The paper's neighbourhoods are for classic shops. In any other, 'auto' moves operations and
+    jobs, and changes options and plans.
+    """
+
+    features = ANY_FEATURE
     neighbourhood: Literal["api", "crit-api", "k-api", "h-reinsertion", "auto"] = parameter(
         "auto", "How a neighbour is made; 'auto' suits the shop and the objective."
     )
@@ -40,14 +34,24 @@ class LocalSearch(Improver):
     )
 
     def check(self, problem: Problem) -> None:
+        if self.neighbourhood != "auto" and not problem.is_classic:
+            features = ", ".join(sorted(problem.features - CLASSIC_FEATURES))
+            raise Unsuitable(f"supports {features} only with the neighbourhood 'auto'")
         if self._reinserts_operations(problem) and insertion_cells(problem.shop) > MOST_CELLS:
             raise Unsuitable(
                 f"needs a table of jobs by operations for h-reinsertion, and this one has over "
                 f"{MOST_CELLS:,} cells; choose another neighbourhood"
             )
 
+    def _trajectory(
+        self, schedule: Schedule, search: Search
+    ) -> ClassicTrajectory | GeneralTrajectory:
+        if not search.problem.is_classic:
+            return GeneralTrajectory(schedule, search)
+        return ClassicTrajectory(schedule, search, self._kind(search.problem), self.depth)
+
     def _kind(self, problem: Problem) -> str:
-        if self.neighbourhood != "auto":
+        if self.neighbourhood != "auto" or not problem.is_classic:
             return self.neighbourhood
         if problem.shop.permutation:
             return "h-reinsertion"
@@ -59,51 +63,15 @@ class LocalSearch(Improver):
     def _reinserts_operations(self, problem: Problem) -> bool:
         return self._kind(problem) == "h-reinsertion" and not problem.shop.permutation
 
-    def _tools(self, problem: Problem) -> tuple[Neighbourhood, Reinsertion | None]:
-        kind = NEIGHBOURHOODS.index(self._kind(problem))
-        hood = Neighbourhood(kind, self.depth, problem.derived(new_followers))
-        if self._reinserts_operations(problem):
-            return hood, Reinsertion(problem.derived(new_survey), new_sons(1, False))
-        return hood, None
-
     def _steps_per_move(self, problem: Problem) -> int:
-        steps = 100 + problem.jobs + problem.operations * (1 if problem.is_plain else 3)
+        """An estimate without a clock, so that a seed gives the same result on any machine."""
+        timing = 1 if problem.is_plain and problem.is_classic else _STEPS_TO_TIME
+        steps = _STEPS_TO_PROPOSE + problem.jobs + problem.operations * timing
         if self._reinserts_operations(problem):
+            # Each reinsertion makes four passes over the order, and reads half of its table.
             return self.depth * (4 * steps + insertion_cells(problem.shop) // 2)
+        # Finding a critical path is one more pass.
         return steps * (2 if self._kind(problem) == "crit-api" else 1)
 
     def _move_count(self, problem: Problem) -> int:
         return self.moves or max(1, _STEPS_PER_CALL // self._steps_per_move(problem))
-
-    def _wander(self, tour: Tour, temperatures: Floats, search: Search) -> None:
-        """Try one neighbour at each temperature."""
-        problem = search.problem
-        search.evaluations += _metropolis(
-            problem.shop, tour, *self._tools(problem), temperatures, search.goal, search.stream()
-        )
-
-
-@kernel
-def _metropolis(
-    shop: Shop,
-    tour: Tour,
-    hood: Neighbourhood,
-    reinsertion: Reinsertion | None,
-    temperatures: Floats,
-    goal: int,
-    stream: Stream,
-) -> int:
-    evaluations = 0
-    for temperature in temperatures:
-        first, last, number = propose(shop, tour, hood, reinsertion, stream)
-        if number == NONE:
-            continue
-        evaluations += 1
-        rise = evaluate(shop, tour, first, last, flag(False)) - tour.costs[CURRENT]
-        if rise <= 0 or uniform(stream) < math.exp(-rise / temperature):
-            accept(shop, tour, first, last)
-            if tour.costs[BEST] <= goal:
-                break
-        else:
-            reject(tour, first, last)
-    return evaluations

@@ -3,9 +3,8 @@
 import numpy as np
 
 from evo.shop.improvers.local_search.base import LocalSearch
-from evo.shop.improvers.local_search.tour import BEST, start_tour
 from evo.shop.parts import Search
-from evo.shop.problem import Schedule
+from evo.shop.problem import Problem, Schedule
 
 
 class Descent(LocalSearch):
@@ -15,13 +14,18 @@ class Descent(LocalSearch):
     """
 
     def improve(self, schedule: Schedule, search: Search) -> Schedule:
-        problem = search.problem
-        tour, patience, failures = start_tour(schedule, problem), 2 * problem.operations, 0
+        problem, trajectory = search.problem, self._trajectory(schedule, search)
+        patience, failures = 2 * problem.operations, 0
         for batch in search.batches(self._move_count(problem), self._steps_per_move(problem)):
             for first in range(0, len(batch), patience):
-                before, moves = tour.costs[BEST], min(patience, len(batch) - first)
-                self._wander(tour, np.zeros(moves), search)
-                failures = failures + moves if tour.costs[BEST] == before else 0
-                if failures >= patience or tour.costs[BEST] <= search.goal:
-                    return tour.starts
-        return tour.starts
+                before, moves = trajectory.best_cost, min(patience, len(batch) - first)
+                trajectory.anneal(np.zeros(moves))
+                failures = failures + moves if trajectory.best_cost == before else 0
+                if failures >= patience or trajectory.best_cost <= search.goal:
+                    return _last_unless_worse(*trajectory.best_and_last(), problem)
+        return _last_unless_worse(*trajectory.best_and_last(), problem)
+
+
+def _last_unless_worse(best: Schedule, last: Schedule, problem: Problem) -> Schedule:
+    """Of equal costs the later schedule, which has moved on across the plateau."""
+    return last if problem.is_classic or problem.cost(last) <= problem.cost(best) else best

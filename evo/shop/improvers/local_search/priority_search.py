@@ -15,7 +15,7 @@ from evo.kernels.jit import inline, kernel
 from evo.kernels.random import Stream, below, uniform
 from evo.shop.model.arrays import Shop
 from evo.shop.parts import Improver, Search, parameter, require_free_machine_orders
-from evo.shop.problem import Problem, Schedule
+from evo.shop.problem import CLASSIC_FEATURES, Problem, Schedule
 from evo.shop.timing.dense import Floor, build_dense, is_dense, new_floor
 from evo.shop.timing.non_delay import Auction, build_non_delay, new_auction
 from evo.shop.timing.orders import sort_by_start
@@ -34,6 +34,7 @@ _STRICT_SHARE = 0.1
 class PrioritySearch(Improver):
     """Move an operation or a whole job in the priority order, and build the rest again."""
 
+    features = CLASSIC_FEATURES
     moves: int = parameter(500, "Moves in a call.", low=1)
     delay: float = parameter(
         0.1, "How long a machine may wait for a more urgent job, in mean times.", low=0, high=1000

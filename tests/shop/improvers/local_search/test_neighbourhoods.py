@@ -3,14 +3,14 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 
-from evo.shop.improvers.local_search.neighbourhoods import (
+from evo.shop.improvers.local_search.classic.neighbourhoods import (
     NEIGHBOURHOODS,
     NONE,
     Neighbourhood,
     Reinsertion,
     propose,
 )
-from evo.shop.improvers.local_search.tour import reject, start_tour
+from evo.shop.improvers.local_search.classic.tour import reject, start_tour
 from evo.shop.timing.beam import new_sons
 from evo.shop.timing.graph import new_followers
 from evo.shop.timing.insertion import new_survey

@@ -6,7 +6,7 @@ from evo.kernels.arrays import Indices, Times, move, swap
 from evo.kernels.jit import inline, routine
 from evo.kernels.random import Stream, below, two_below
 from evo.kernels.widening import wide
-from evo.shop.improvers.local_search.tour import Tour
+from evo.shop.improvers.local_search.classic.tour import Tour
 from evo.shop.model.arrays import Shop
 from evo.shop.timing.beam import Sons, forget_sons
 from evo.shop.timing.graph import Followers, reverse_arc

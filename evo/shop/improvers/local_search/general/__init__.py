@@ -1,0 +1,1 @@
+"""Annealing, tabu search and descent for any shop, on a sequence of options."""
