@@ -86,14 +86,14 @@ def _can_work_out(objective: str) -> bool:
 
 
 def _wrong_dates(instance: Instance, schedule: SavedSchedule) -> list[str]:
-    if instance.start is None or schedule.dates is None:
+    if instance.start is None:
         return []
     return [
-        f"job {operation.job!r} on machine {operation.machine!r} has the date {date.isoformat()}, "
+        f"job {each.job!r} on machine {each.machine!r} has the date {date.isoformat()}, "
         f"which is not the time {time}"
-        for operation, dates in zip(schedule.operations, schedule.dates, strict=True)
-        for time, date in zip((operation.start, operation.end), dates, strict=True)
-        if date != instance.clock.to_datetime(round(time * instance.time_scale))
+        for each in schedule.operations
+        for time, date in ((each.start, each.starts_at), (each.end, each.ends_at))
+        if date and date != instance.clock.to_datetime(round(time * instance.time_scale))
     ]
 
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from evo.errors import InputError
 from evo.shop.formats.choices import Choices
 from evo.shop.formats.dates import WrittenDate, settle, spell_moment
-from evo.shop.formats.draft import Draft, Instant, JobDraft, MachineDraft, OperationDraft
+from evo.shop.formats.draft import Draft, Instant, JobDraft, MachineDraft, OperationDraft, PastDraft
 from evo.shop.formats.numbers import Number, scale_for, scale_for_fractions, to_ticks
 from evo.shop.model.instance import (
     Changeover,
@@ -18,6 +18,7 @@ from evo.shop.model.instance import (
     Machine,
     Operation,
     Option,
+    Past,
     Planned,
     ShopKind,
 )
@@ -64,6 +65,7 @@ def build(draft: Draft, default_name: str, choices: Choices) -> Instance:
         start=clock.start if clock else None,
         unit=clock.unit if clock else choices.unit or draft.unit,
         under_way=draft.under_way,
+        past=builder.past(draft.past),
     )
 
 
@@ -78,6 +80,8 @@ def _instants(draft: Draft) -> Iterator[Instant]:
 
 
 def _durations(draft: Draft) -> Iterator[Number]:
+    past = draft.past
+    yield from (past.makespan, past.flow_time, past.changeover, *past.workloads)
     for machine in draft.machines:
         yield from (machine.available or 0, machine.unavailable)
         yield from (changeover.duration for changeover in machine.changeovers)
@@ -180,6 +184,10 @@ class _Builder:
             ready=self._tick_of(machine.ready),
             family=machine.family,
         )
+
+    def past(self, past: PastDraft) -> Past:
+        makespan, flow_time, changeover, *workloads = map(self._ticks, (*past[:3], *past.workloads))
+        return Past(makespan, flow_time, changeover, tuple(workloads))
 
     def _exists(self, operation: OperationDraft) -> bool:
         """In an open shop, a time of zero says that the job skips the machine."""

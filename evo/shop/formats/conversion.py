@@ -6,7 +6,7 @@ from evo.core.result import RESULT
 from evo.errors import InputError
 from evo.files.documents import load_json
 from evo.files.text import naming
-from evo.shop.formats.schedules import read_result, write_saved
+from evo.shop.formats.schedules import read_result, write_schedule
 from evo.shop.model.instance import Instance
 from evo.storage import writing_to
 
@@ -31,4 +31,4 @@ def convert_result(
     if not target.parent.is_dir():
         raise InputError(f"{target}: no such folder; check the path")
     with writing_to(target):
-        write_saved(schedule, target, instance)
+        write_schedule(schedule.operations, target, instance)

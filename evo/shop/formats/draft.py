@@ -70,6 +70,13 @@ class MachineDraft:
     family: str | None = None
 
 
+class PastDraft(NamedTuple):
+    makespan: Number = 0
+    flow_time: Number = 0
+    changeover: Number = 0
+    workloads: Sequence[Number] = ()
+
+
 @dataclass(slots=True)
 class Draft:
     """The numbers here, divided by `time_scale` or `weight_scale`, are in the user's units."""
@@ -88,6 +95,7 @@ class Draft:
     # The unit that headings such as `time (min)` name. It is kept only by a shop with a start.
     unit_in_headings: Unit | None = None
     under_way: bool = False
+    past: PastDraft = field(default_factory=PastDraft)
 
 
 def fixed_route(visits: Iterable[tuple[int, Number]]) -> list[OperationDraft]:

@@ -11,7 +11,7 @@ from evo.shop.formats.choices import Choices
 from evo.shop.formats.dates import spell_moment
 from evo.shop.formats.json_reading import FORMAT, parse_shop_json, read_json
 from evo.shop.formats.spelling import Speller, spell_shifts
-from evo.shop.model.instance import Instance, Job, Machine, Operation, Option
+from evo.shop.model.instance import Instance, Job, Machine, Operation, Option, Past
 
 # A shop that needs no other keys is written as format 1, which every release reads.
 _KEYS_OF_FORMAT_1 = {
@@ -55,10 +55,20 @@ class _Writer:
                 None if speller.weight_scale == instance.weight_scale else instance.weight_scale
             ),
             under_way="true" if instance.under_way else None,
+            past=None if instance.past == Past() else self._past(instance.past),
         )
         version = 1 if self._keys_used <= _KEYS_OF_FORMAT_1 else FORMAT
         return (
             f'{{\n  "format": {version}, {top},\n  "machines": {machines},\n  "jobs": {jobs}\n}}\n'
+        )
+
+    def _past(self, past: Past) -> str:
+        duration = self._speller.duration
+        return self._object(
+            makespan=duration(past.makespan),
+            flow_time=duration(past.flow_time),
+            changeover=duration(past.changeover),
+            workloads=_list(map(duration, past.workloads)),
         )
 
     def _machine(self, machine: Machine) -> str:

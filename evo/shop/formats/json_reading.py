@@ -16,6 +16,7 @@ from evo.shop.formats.draft import (
     MachineDraft,
     OperationDraft,
     OptionDraft,
+    PastDraft,
 )
 from evo.shop.formats.json_values import (
     LONGEST_NAME_SHOWN,
@@ -36,7 +37,7 @@ FORMAT = 2
 
 _SHOP_KEYS = (
     *("format", "name", "shop", "start", "unit", "shifts"),
-    *("time_scale", "weight_scale", "under_way"),
+    *("time_scale", "weight_scale", "under_way", "past"),
 )
 _MACHINE_KEYS = ("available", "unavailable", "breaks", "changeovers", "shifts", "ready", "family")
 _JOB_KEYS = (
@@ -77,6 +78,7 @@ def read_json(document: object) -> Draft:
         start=top.get("start", written_date, None),
         unit=top.get("unit", parsed_by(unit_named), None),
         under_way=top.get("under_way", flag, False),
+        past=top.get("past", _past, PastDraft()),
     )
 
 
@@ -130,6 +132,16 @@ def _shifts(hours: JsonObject) -> list[Shift]:
 def _weekdays(value: object, place: str) -> list[int]:
     text = " ".join(list_of(name)(value, place)) if isinstance(value, list) else value
     return parsed_by(parse_weekdays)(text, place)
+
+
+def _past(value: object, place: str) -> PastDraft:
+    past = JsonObject(value, place, (), PastDraft._fields)
+    return PastDraft(
+        past.get("makespan", number, 0),
+        past.get("flow_time", number, 0),
+        past.get("changeover", number, 0),
+        past.get("workloads", list_of(number, limits.MACHINES), ()),
+    )
 
 
 def _scale(value: object, place: str) -> int:

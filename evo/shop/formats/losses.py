@@ -66,6 +66,7 @@ def _aspects(instance: Instance) -> dict[str, object]:
         ],
         "the start and unit": (instance.start, instance.unit),
         "the state of a shop under way": (
+            times((*instance.past[:3], *instance.past.workloads)),
             [(times([machine.ready]), machine.family) for machine in machines],
             [(job.location, times([job.located_since])) for job in jobs],
             [

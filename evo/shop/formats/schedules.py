@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple, NotRequired
 
-from pydantic import StrictFloat, StrictInt, TypeAdapter, ValidationError
+from pydantic import NaiveDatetime, StrictFloat, StrictInt, TypeAdapter, ValidationError
 from typing_extensions import TypedDict
 
 from evo.core.result import FORMAT, RESULT
@@ -20,14 +20,13 @@ from evo.shop.model.instance import Instance
 from evo.shop.model.schedule import ScheduledOperation
 
 TABLE_SUFFIXES = (".xlsx", *DELIMITERS)
+_FURTHER_COLUMNS = ("plan", "starts_at", "ends_at")
 
 
 class SavedSchedule(NamedTuple):
     operations: list[ScheduledOperation]
     # Each objective, with the value that the file claims for it, if any.
     claims: dict[str, int | float | None]
-    # The dates of each operation's start and end, if the file has them.
-    dates: list[tuple[datetime, datetime]] | None = None
 
 
 class SavedResult(NamedTuple):
@@ -53,8 +52,9 @@ class _Operation(TypedDict):
     machine: str
     start: StrictInt | StrictFloat
     end: StrictInt | StrictFloat
-    starts_at: NotRequired[datetime]
-    ends_at: NotRequired[datetime]
+    plan: NotRequired[StrictInt]
+    starts_at: NotRequired[NaiveDatetime]
+    ends_at: NotRequired[NaiveDatetime]
 
 
 class _Member(TypedDict):
@@ -97,20 +97,13 @@ def write_schedule(
 ) -> None:
     """Write the columns job, machine, start and end, replacing any file at `path`.
 
-    If the `instance` has a start, the dates `starts_at` and `ends_at` follow. With an `instance`,
-    a workbook also gets the tables of the plan.
+    The columns plan, starts_at and ends_at follow where they apply. With an `instance`, a workbook
+    also gets the tables of the plan.
     """
-    write_saved(SavedSchedule(list(operations), {}), path, instance)
-
-
-def write_saved(schedule: SavedSchedule, path: Path, instance: Instance | None) -> None:
-    operations, _, dates = schedule
-    if instance is not None and instance.start is not None:
-        dates = [(_date(instance, each.start), _date(instance, each.end)) for each in operations]
-    rows: Rows = [ScheduledOperation._fields, *operations]
-    if dates:
-        dated = ((*each, *span) for each, span in zip(operations, dates, strict=True))
-        rows = [(*ScheduledOperation._fields, "starts_at", "ends_at"), *dated]
+    records = [each.to_dict() | _dates(instance, each) for each in operations]
+    further = [key for key in _FURTHER_COLUMNS if any(key in record for record in records)]
+    columns = [*ScheduledOperation._fields, *further]
+    rows: Rows = [columns, *([record.get(key) for key in columns] for record in records)]
     suffix = path.suffix.lower()
     if suffix == ".xlsx":
         from evo.shop.charts.tables import plan_tables
@@ -123,8 +116,12 @@ def write_saved(schedule: SavedSchedule, path: Path, instance: Instance | None) 
         raise InputError(f"{path}: a schedule is a table; end the name in .csv, .tsv or .xlsx")
 
 
-def _date(instance: Instance, time: float) -> datetime:
-    return instance.clock.to_datetime(round(time * instance.time_scale))
+def _dates(instance: Instance | None, operation: ScheduledOperation) -> dict[str, datetime]:
+    if instance is None or instance.start is None:
+        return {}
+    times = {"starts_at": operation.start, "ends_at": operation.end}
+    clock, scale = instance.clock, instance.time_scale
+    return {key: clock.to_datetime(round(time * scale)) for key, time in times.items()}
 
 
 def _result_in(document: Any) -> SavedResult:
@@ -163,7 +160,4 @@ def _claimed_value(document: dict[str, Any]) -> int | float | None:
 
 
 def _saved(listed: list[_Operation], claims: dict[str, int | float | None]) -> SavedSchedule:
-    operations = [ScheduledOperation(o["job"], o["machine"], o["start"], o["end"]) for o in listed]
-    has_dates = all("starts_at" in each and "ends_at" in each for each in listed)
-    dates = [(each["starts_at"], each["ends_at"]) for each in listed] if has_dates else None
-    return SavedSchedule(operations, claims, dates)
+    return SavedSchedule([ScheduledOperation(**operation) for operation in listed], claims)

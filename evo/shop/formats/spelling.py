@@ -100,6 +100,8 @@ def _instants(instance: Instance) -> Iterator[int]:
 
 
 def _durations(instance: Instance) -> Iterator[int]:
+    past = instance.past
+    yield from (past.makespan, past.flow_time, past.changeover, *past.workloads)
     for machine in instance.machines:
         yield from (machine.available or 0, machine.unavailable)
         yield from (changeover.duration for changeover in machine.changeovers)

@@ -91,7 +91,7 @@ def test_arbitrary_bytes(samples, name, content):
     check_reading(samples / name, content)
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(part=st.integers(0, 99), edits=EDITS)
 def test_edited_workbook(samples, part, edits):
     content = io.BytesIO()

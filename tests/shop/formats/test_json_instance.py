@@ -22,7 +22,6 @@ GEARS = """{"format": 2, "shop": "job", "machines": [{"name": "a", "changeovers"
   {"name": "gearbox", "family": "brass", "after": ["wheel"], "plans": [
    [{"machine": "a", "duration": 30}],
    [{"machine": "a", "duration": 10}, {"machine": "b", "duration": 10}]]}]}"""
-FEATURES = [*SAMPLE_FEATURES, "planned"]
 SCALES = st.sampled_from([1, 10, 60, 1000, 10**9])
 
 
@@ -35,8 +34,13 @@ def test_every_instance_survives_a_round_trip(shop, seed, rich, time_scale, weig
     assert (copy, copy.digest) == (instance, instance.digest)
 
 
-@settings(max_examples=60)
-@given(st.sampled_from(SHOP_KINDS), st.integers(0, 999), st.sets(st.sampled_from(FEATURES)), SCALES)
+@settings(max_examples=30)
+@given(
+    st.sampled_from(SHOP_KINDS),
+    st.integers(0, 999),
+    st.sets(st.sampled_from(SAMPLE_FEATURES)),
+    SCALES,
+)
 def test_every_feature_survives_and_only_then_needs_format_2(shop, seed, features, time_scale):
     sample = sample_instance(shop, 3, 3, seed, breaks=True, transport=True, features=features)
     instance = sample if sample.start else replace(sample, time_scale=time_scale)

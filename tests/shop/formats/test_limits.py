@@ -39,7 +39,10 @@ def sized(path, size):
 
 
 @pytest.mark.parametrize("name", TOO_MUCH)
-def test_too_much_is_refused(save, refusal, name):
+def test_too_much_is_refused(save, refusal, monkeypatch, name):
+    for limit in "FILE_VALUES", "FILE_LINES":
+        monkeypatch.setattr(limits, limit, 10_000)
+    monkeypatch.setattr(limits, "OPERATIONS", 1_000)
     make_text, cause = TOO_MUCH[name]
     assert cause in refusal(save(make_text(), name))
 

@@ -10,7 +10,6 @@ from itertools import islice
 from evo.errors import InputError
 from evo.files.cells import from_text
 from evo.files.text import require_few_values
-from evo.shop.formats.numbers import looks_like_number
 from evo.shop.formats.tables.context import Context
 from evo.shop.formats.tables.header_rows import find_header
 from evo.shop.formats.tables.headings import guesses
@@ -45,12 +44,14 @@ def find_delimiter(
 
 def with_tabs_for_spaces(text: str) -> str:
     """The text with tabs between its words, if it is a table that spaces align."""
-    lines = [line.split() for line in text.split("\n")]
-    header, *rows = [words for words in lines if words]
-    is_aligned = len(header) >= _FEWEST_ALIGNED_COLUMNS and {len(r) for r in rows} == {len(header)}
-    has_jobs = any(word.replace("_", "").isalnum() and "job" in guesses(word) for word in header)
-    if is_aligned and has_jobs and not any(map(looks_like_number, header)):
-        return "\n".join("\t".join(words) for words in lines)
+    header = text.lstrip()[:_CHARACTERS_SEARCHED].partition("\n")[0].split()
+    names = [word for word in header if word.replace("_", "").isalnum() and not word.isdigit()]
+    is_header = len(names) == len(header) >= _FEWEST_ALIGNED_COLUMNS
+    if is_header and any("job" in guesses(word) for word in header):
+        require_few_values(text.count(" "))
+        lines = [line.split() for line in text.split("\n")]
+        if all(len(words) in (0, len(header)) for words in lines):
+            return "\n".join("\t".join(words) for words in lines)
     return text
 
 

@@ -14,7 +14,7 @@ from evo.shop.formats.numbers import looks_like_number
 from evo.shop.formats.tables.context import Context
 from evo.shop.formats.tables.delimited import find_delimiter, read_delimited
 from evo.shop.formats.tables.header_rows import find_header
-from evo.shop.formats.tables.headings import folded
+from evo.shop.formats.tables.headings import Fit, folded
 from evo.shop.formats.tables.sheets import Row, Sheet
 from evo.shop.formats.tables.table import Table
 from evo.shop.formats.tables.workbooks import is_workbook, read_workbook
@@ -31,6 +31,7 @@ _HALF_A_SECOND = timedelta(seconds=0.5)
 def read_schedule_table(path: Path, instance: Instance | None) -> list[ScheduledOperation]:
     table = _find_table(path)
     table.claim("job", "machine")
+    table.claim("plan", worst=Fit.USUAL)
     jobs = _spellings(job.name for job in (instance.jobs if instance else ()))
     machines = _spellings(each.name for each in (instance.machines if instance else ()))
 
@@ -45,6 +46,7 @@ def read_schedule_table(path: Path, instance: Instance | None) -> list[Scheduled
             name(row, "machine", machines),
             times.read(row, "start"),
             times.read(row, "end"),
+            plan=plan if isinstance(plan := table.number(row, "plan"), int) else None,
         )
         for row in table.rows
     ]

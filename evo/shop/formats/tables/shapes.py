@@ -66,7 +66,7 @@ class _Reader:
             return routes.read_routes_in_cells(table, self.machines)
         if self._is_long():
             return self._long()
-        if self._jobs_repeat and table.offers("step"):
+        if self._has_steps():
             self._claim_operation_columns()
             self.describe("job", "a table with a row per operation and its options in the columns")
             columns = wide.claim_machine_columns(table, self.machines)
@@ -77,10 +77,17 @@ class _Reader:
         self.describe("open", "a table with a row per job and a column per machine")
         return wide.read_wide(table, self.machines)
 
+    def _has_steps(self) -> bool:
+        """Whether the rows are operations: jobs repeat, or each has only its first step."""
+        table = self._table
+        if self._jobs_repeat:
+            return bool(table.offers("step"))
+        return any(len(set(table.values(c))) == 1 for c in table.offers("step", Fit.USUAL))
+
     def _steps_across(self, columns: list[routes.StepColumns]) -> list[JobDraft]:
         table = self._table
         reader = routes.StepReader(table, columns, self.machines, self._whole_names)
-        if self._jobs_repeat and table.offers("step"):
+        if self._has_steps():
             self._claim_operation_columns()
             self.describe("job", "a table with a row per operation and its options in the columns")
             return long.read_long(
