@@ -17,6 +17,8 @@ _OPTION_REACH = 2
 _GO_ON = 0.5
 # The range of a shift's spread. Above 1, the rest of the job gets some room to wait in.
 _LEAST_SPREAD, _MOST_SPREAD = 1.1, 1.7
+# This share of the shifts have no spread, so that every schedule can be reached.
+_TIGHT_SHARE = 0.1
 # How many nodes of a path are drawn in search of one that can gain.
 _TRIES = 4
 
@@ -63,6 +65,7 @@ def draw_shift(graph: Graph, number: int, stream: Stream) -> Shift:
     """Give an operation another option, or reverse its order with some others on its machine."""
     nodes, node = graph.nodes, graph.nodes[number]
     spread = _LEAST_SPREAD + uniform(stream) * (_MOST_SPREAD - _LEAST_SPREAD)
+    spread *= uniform(stream) >= _TIGHT_SHARE
     option, is_first = graph.options[node.option], nodes[node.machine_before].rank == OFF_PATH
     others = wide(option.stop) - wide(option.first) - 1
     if others and (is_first or uniform(stream) < _OPTION_SHARE):

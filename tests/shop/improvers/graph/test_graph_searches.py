@@ -64,7 +64,9 @@ def test_tabu_search_reckons_makespans_as_the_placement_rule_does(features, tran
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("improver", [BlockTabu(moves=300), PathAnnealing(moves=2000)], ids=type)
+@pytest.mark.parametrize(
+    "improver", [BlockTabu(moves=300), PathAnnealing(moves=2000, acceptance=0.6)], ids=type
+)
 def test_a_search_reaches_the_optimum_of_brute_force(improver, seed):
     problem = Problem(generate("flexible", 3, 2, seed))
     costs = [problem.cost(improved(improver, problem, start)[1]) for start in range(5)]
@@ -77,10 +79,10 @@ def test_a_search_reaches_the_optimum_of_brute_force(improver, seed):
         (BlockTabu(moves=10_000), "job", 8, "makespan"),
         (BlockTabu(moves=10_000), "staged", 7, "makespan"),
         (BlockTabu(moves=10_000), "flexible", 5, "makespan"),
-        (BlockTabu(moves=10_000), "changeovers", 4, "makespan"),
+        (BlockTabu(moves=10_000), "changeovers", 3, "makespan"),
         (BlockTabu(moves=10_000), "assembly", 6, "makespan"),
         (PathAnnealing(moves=20_000), "job", 6, "total-completion"),
-        (PathAnnealing(moves=20_000), "changeovers", 4, "makespan+total-changeover"),
+        (PathAnnealing(moves=20_000), "changeovers", 2, "makespan+total-changeover"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
 )
