@@ -1,22 +1,23 @@
 """Runs a campaign's missing cells, and writes its tables and report."""
 
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from evo.campaigns.cells import Cell
 from evo.campaigns.design import Design, load_design
-from evo.campaigns.ledger import COLUMNS, Manifest, rows_of
-from evo.campaigns.publishing import publish, write_results
-from evo.campaigns.runner import CampaignProgress, Placement, Runner, running
-from evo.runs.solving import AnyPath
+from evo.campaigns.ledger import COLUMNS, rows_of
+from evo.campaigns.manifest import Manifest, Series
+from evo.campaigns.publishing import publish, save_view, write_results
+from evo.campaigns.report.tables import overall_table
+from evo.campaigns.runner import CampaignProgress, Placement, Runner, Watcher, running
+from evo.campaigns.verdicts import campaign_verdict, unequal_work
+from evo.reports.tables import Table
+from evo.runs.launching import AnyPath
 
 if TYPE_CHECKING:
     import pandas
-
-Watcher = Callable[[CampaignProgress], None]
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,23 @@ class CampaignResult:
     cells: int
     ran: int
     failed: int
+    # The sentence with which the report names the best-ranked algorithm.
+    conclusion: str
+    warnings: tuple[str, ...]
+    overall: Table = field(repr=False)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each cell, with the columns of `results.csv`."""
         import pandas
 
-        rows = rows_of(self.folder, Manifest.load(self.folder))
-        return pandas.DataFrame(([row[name] for name in COLUMNS] for row in rows), columns=COLUMNS)
+        return pandas.DataFrame(rows_of(self.folder, Manifest.load(self.folder)), columns=COLUMNS)
+
+    @property
+    def ranking(self) -> "pandas.DataFrame":
+        """A row for each algorithm, best first, as in the report."""
+        import pandas
+
+        return pandas.DataFrame(self.overall.rows, columns=self.overall.columns)
 
 
 def campaign(
@@ -46,34 +57,50 @@ def campaign(
     progress: Watcher | None = None,
 ) -> CampaignResult:
     """Run the cells of a campaign file that `output` does not hold yet, on Ray unless told."""
-    design, placement = load_design(Path(file)), Placement(executor, address)
-    folder = design.setup.default_output if output is None else Path(output)
-    with running("campaign", design.setup, folder, placement, tracking) as runner:
-        design.manifest.save(folder)
+    placement = Placement(executor, address, tracking)
+    design = load_design(Path(file), None if output is None else Path(output))
+    setup, folder, manifest = design.planner.setup, design.planner.output, design.manifest
+    with running("campaign", setup, folder, placement) as runner:
+        manifest.save(folder)
+        save_view(runner.tracker, setup.name, design.series)
         try:
             ran = _run_missing(design, runner, progress)
         except KeyboardInterrupt:
-            write_results(folder, design.manifest)
+            write_results(folder, manifest)
             raise
-        runner.release_workers()
-        publish(folder, runner.tracker, design.instances)
-        return CampaignResult(folder, len(design.series) * len(design.seeds), ran, runner.failed)
+        runner.close()
+        comparison = publish(folder, runner.tracker, design.instances)
+    return CampaignResult(
+        folder=folder,
+        cells=len(design.series) * len(design.seeds),
+        ran=ran,
+        failed=runner.failed,
+        conclusion=campaign_verdict(comparison),
+        warnings=tuple(unequal_work(manifest, comparison)),
+        overall=overall_table(comparison),
+    )
 
 
 def _run_missing(design: Design, runner: Runner, progress: Watcher | None) -> int:
-    missing = design.missing(runner.folder)
-    timed = all(series.time_limit for series in design.series)
-    weights = {each.fingerprint: (timed and each.time_limit) or 1.0 for each in design.series}
-    work = sum(weights[series.fingerprint] * count for series, count in missing)
-    total, due = len(design.series) * len(design.seeds), sum(count for _, count in missing)
+    """Returns the number of cells run."""
+    all_are_timed = all(series.stops.time_limit for series in design.series)
+
+    def weight(series: Series) -> float:
+        """A cell's share in the estimate of the time left."""
+        return (series.stops.time_limit if all_are_timed else None) or 1.0
+
+    missing = design.missing(runner.ledger)
+    work = sum(weight(series) * count for series, count in missing)
+    total = len(design.series) * len(design.seeds)
+    done_before = total - sum(count for _, count in missing)
     ran, worked = 0, 0.0
 
     def count(cell: Cell) -> None:
         nonlocal ran, worked
-        ran, worked = ran + 1, worked + weights[cell.series]
+        ran, worked = ran + 1, worked + weight(cell.series)
         if progress is not None:
             left = (time.monotonic() - runner.started) * max(0.0, work / worked - 1)
-            progress(CampaignProgress(total - due + ran, total, runner.failed, left))
+            progress(CampaignProgress(done_before + ran, total, runner.failed, left))
 
     runner.run_all(design.cells(), count)
     return ran

@@ -1,100 +1,142 @@
-"""A cell is one run of a campaign or sweep: an instance, an algorithm and a seed."""
+"""A cell is one run of a campaign or sweep: an instance, an algorithm and a seed.
 
-import hashlib
-import json
+This is what a worker does with one. Nodes share no files, so a long cell posts its state to the
+driver now and then, and gets the latest one back if it has to start again.
+"""
+
+import math
 import time
-from typing import NamedTuple
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
+from evo.campaigns.manifest import Series
 from evo.cluster.archipelago import Archipelago
-from evo.cluster.executor import Channel, LocalExecutor
+from evo.cluster.executor import Channel, Executor, LocalExecutor
+from evo.cluster.history import Sample
 from evo.cluster.run_state import RunState
 from evo.cluster.warm_up import kinds_of_parts, warm_up
 from evo.core.result import RunResult
+from evo.runs.checkpoints.files import state_from_bytes, state_to_bytes
+from evo.runs.executors import executor_for
 from evo.runs.outcome import result_of
 from evo.runs.plan import Plan
 from evo.runs.telemetry import Curves
 from evo.tracking.tracker import Point
 
-# Where and how a run is carried out does not change its result.
-_CIRCUMSTANCES = (
-    "seed",
-    "executor",
-    "address",
-    "workers",
-    "resource_timeout",
-    "checkpoint_seconds",
-    "experiment",
-)
-# A row of metrics costs MLflow more than a short cell can spare, so curves grow with the cell.
-_POINTS_PER_SECOND, _FEWEST_POINTS, _MOST_POINTS = 4, 6, 100
+# The ledger keeps about this many of a cell's improvements.
+_MOST_IMPROVEMENTS = 100
+# A large state is posted less often, so that packing it never takes more of the time than this.
+_CHECKPOINT_SHARE = 0.01
+
+Entry = TypeVar("Entry")
 
 
 class Cell(NamedTuple):
     plan: Plan
-    algorithm: str
-    # The fingerprint that all seeds of this instance and algorithm share.
-    series: str
+    series: Series
     seed: int
     # The tracker's key for the run above this one.
     parent: str
 
     @property
     def key(self) -> str:
-        return cell_key(self.series, self.seed)
+        return self.series.key(self.seed)
 
 
-def cell_key(series: str, seed: int) -> str:
-    return f"{series}-{seed}"
+@dataclass
+class Attempt:
+    """The driver keeps `checkpoint` up to date, so a task that is sent again goes on from there."""
 
-
-def fingerprint(*content: object) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()[
-        :16
-    ]
-
-
-def series_of(plan: Plan, algorithm: str = "") -> str:
-    """Changes with any setting, with the shop's data and with a plug-in's code."""
-    instance = plan.subject
-    settings = {key: value for key, value in plan.parameters.items() if key not in _CIRCUMSTANCES}
-    return fingerprint(instance.name, instance.digest, algorithm, settings, plan.plugin_digests)
+    cell: Cell
+    checkpoint: bytes | None
 
 
 class Finished(NamedTuple):
     result: RunResult
+    # The figure that is compared: the result's value, or the hypervolume of its front.
+    value: int | float
+    # The improvements of that figure: by seconds, and by generations and evaluations.
+    trace: Sequence[tuple[float, float]]
+    history: Sequence[tuple[int, int, float]]
+    # The curves for MLflow.
     points: list[Point]
-    # The processor time that the search was given, which shows whether cells competed for it.
+    # The processor time that the last attempt was given, which shows whether cells competed for it.
     cpu_seconds: float
 
 
-def run_cell(warmed: set[str], channel: Channel, cell: Cell) -> Finished:
-    plan = cell.plan.with_seed(cell.seed)
-    model = plan.model
-    if kinds_of_parts(model) not in warmed:
-        warmed.add(kinds_of_parts(warm_up(model)))
-    state, curves = RunState.begin(model), Curves(model.problem.objective, model.islands)
-    points: list[Point] = []
-    started = time.thread_time()
-    stopped_by = Archipelago(
-        model,
-        state,
-        LocalExecutor(model, channel.halted),
-        channel.halted,
-        lambda samples: points.extend(curves.add(samples)),
-    ).run()
-    cpu_seconds = time.thread_time() - started
-    wanted = min(_MOST_POINTS, _FEWEST_POINTS + int(_POINTS_PER_SECOND * state.seconds))
-    points = _thinned(points + curves.last(), wanted)
-    return Finished(result_of(plan, state, stopped_by, brief=True), points, round(cpu_seconds, 4))
+def run_cell(warmed: set[str], channel: Channel, attempt: Attempt) -> Finished:
+    """`warmed` names the kinds of algorithm whose kernels this worker has loaded."""
+    plan = attempt.cell.plan.with_seed(attempt.cell.seed)
+    saved = state_from_bytes(attempt.checkpoint, plan.problem) if attempt.checkpoint else None
+    state = saved or RunState.begin(plan.model)
+    poster = _StatePoster(state, channel, plan.options.checkpoint_seconds)
+    cpu_clock = time.thread_time if plan.options.executor == "local" else time.process_time
+    with _executor(plan, warmed, channel) as executor:
+        started = cpu_clock()
+        stopped_by = Archipelago(plan.model, state, executor, channel.halted, poster.observe).run()
+        cpu_seconds = round(cpu_clock() - started, 4)
+    if stopped_by == "interrupted":
+        poster.post()
+    result = result_of(plan, state, stopped_by, brief=True)
+    return Finished(
+        result=result,
+        value=result.value,
+        trace=_thinned(result.trace),
+        history=_thinned(_history(plan, state, result)),
+        points=_points(plan, state),
+        cpu_seconds=cpu_seconds,
+    )
 
 
-def _thinned(points: list[Point], wanted: int) -> list[Point]:
-    """About `wanted` points of each curve, with its first and last."""
-    curves: dict[str, list[Point]] = {}
-    for point in points:
-        curves.setdefault(next(iter(point.metrics)), []).append(point)
-    return [
-        point
-        for curve in curves.values()
-        for point in (*curve[: -1 : max(1, len(curve) // (wanted - 1))], curve[-1])
-    ]
+def _executor(plan: Plan, warmed: set[str], channel: Channel) -> AbstractContextManager[Executor]:
+    if plan.options.executor != "local":
+        return executor_for(plan, channel.halted)
+    # Warming up takes longer than a tiny cell does, so it is done once.
+    if kinds_of_parts(plan.model) not in warmed:
+        warmed.add(kinds_of_parts(warm_up(plan.model)))
+    return nullcontext(LocalExecutor(plan.model, channel.halted))
+
+
+class _StatePoster:
+    """Posts the state every so many seconds of search, so a short cell never does."""
+
+    def __init__(self, state: RunState, channel: Channel, seconds: float) -> None:
+        self._state, self._channel, self._seconds = state, channel, seconds
+        self._due = state.seconds + seconds
+
+    def observe(self, samples: list[Sample]) -> None:
+        if samples and self._state.seconds >= self._due:
+            self.post()
+
+    def post(self) -> None:
+        started = time.thread_time()
+        self._channel.post(state_to_bytes(self._state))
+        pause = (time.thread_time() - started) / _CHECKPOINT_SHARE
+        self._due = self._state.seconds + (max(self._seconds, pause) if self._seconds else 0.0)
+
+
+def _history(plan: Plan, state: RunState, result: RunResult) -> list[tuple[int, int, float]]:
+    """The generations that improved the best, and then the result, if it is better still."""
+    value_of, best = plan.problem.objective.value, math.inf
+    history: list[tuple[int, int, float]] = []
+    for row in state.history.rows():
+        if result.value <= value_of(row.best_cost) < best:
+            best = value_of(row.best_cost)
+            history.append((max(0, row.generation), row.evaluations, best))
+    if result.value < best:
+        generation = max(result.generations, history[-1][0] if history else 0)
+        history.append((generation, result.evaluations, result.value))
+    return history
+
+
+def _points(plan: Plan, state: RunState) -> list[Point]:
+    """From the state's history, which also covers the attempts before this one."""
+    curves = Curves(plan.problem.objective, plan.model.islands)
+    return curves.add([each for kept in state.history.samples for each in kept]) + curves.last()
+
+
+def _thinned(improvements: Sequence[Entry]) -> list[Entry]:
+    step = 1 + len(improvements) // _MOST_IMPROVEMENTS
+    return [*improvements[:-1:step], *improvements[-1:]]

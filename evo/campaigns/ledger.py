@@ -1,96 +1,45 @@
-"""A campaign's folder: what is wanted (the manifest) and what is done (a line for each cell).
+"""What a campaign's folder records of the cells that are done.
 
 Lines are only ever added. A cell whose settings have left the file stays, and counts again if
 they come back.
 """
 
-import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from itertools import product, takewhile
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
-
-from evo.campaigns.cells import Cell, Finished, cell_key, series_of
+from evo.campaigns.cells import Cell, Finished
+from evo.campaigns.manifest import MANIFEST, Kind, Manifest, Series
+from evo.campaigns.measures import cost_of
 from evo.core.result import RESULT
 from evo.errors import InputError
 from evo.runs.checkpoints.files import LATEST
-from evo.runs.plan import Plan
+from evo.runs.telemetry import run_parameters
 from evo.storage import append_line, lines_from, write_text, writing_to
 
-FORMAT = 1
-MANIFEST, LEDGER, SCHEDULES = "campaign.json", "cells.jsonl", "cells"
+FORMAT = 2
+# A line for each cell; a line for each series that ran; and a folder for each cell's result.
+LEDGER, SETTINGS, SOLUTIONS = "cells.jsonl", "settings.jsonl", "cells"
+
 _FROM_RESULT = (
-    "value", "lower_bound", "status", "stopped_by", "evaluations", "generations",
-    "search_seconds", "seconds_to_best",
-)  # fmt: skip
-COLUMNS = (
-    "instance",
-    "algorithm",
-    "seed",
-    *_FROM_RESULT,
-    "best_known",
-    "cpu_seconds",
-    "file",
-    "error",
+    "lower_bound",
+    "status",
+    "stopped_by",
+    "evaluations",
+    "generations",
+    "search_seconds",
+    "seconds_to_best",
 )
-_MOST_TRACE_POINTS = 200
+COLUMNS = (
+    *("instance", "algorithm", "seed", "value"),
+    *_FROM_RESULT,
+    *("best_known", "cpu_seconds", "file", "error"),
+)
+# The report leaves out the settings that say where a run took place and not what it did.
+_PLACEMENT = ("seed", "executor", "address", "resource_timeout", "checkpoint_seconds", "experiment")
 
-Kind = Literal["campaign", "sweep"]
-Row = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Series:
-    """One algorithm on one instance."""
-
-    instance: str
-    algorithm: str
-    fingerprint: str
-    best_known: int | float | None
-    time_limit: float | None
-    generations: int | None
-
-    @classmethod
-    def of(cls, plan: Plan, algorithm: str) -> "Series":
-        problem, stop = plan.problem, plan.model.stop
-        known = plan.domain.best_known(problem)
-        fingerprint = series_of(plan, algorithm)
-        return cls(
-            plan.subject.name, algorithm, fingerprint, known, stop.time_limit, stop.generations
-        )
-
-
-@dataclass(frozen=True)
-class Manifest:
-    kind: Kind
-    name: str
-    objective: str
-    seeds: list[int]
-    series: list[Series]
-    # For a sweep, the fingerprint of the trials that count.
-    study: str = ""
-    format: int = FORMAT
-
-    def save(self, folder: Path) -> None:
-        write_text(folder / MANIFEST, json.dumps(asdict(self)))
-
-    @classmethod
-    def load(cls, folder: Path) -> "Manifest":
-        path = folder / MANIFEST
-        if not path.is_file():
-            raise InputError(f"{folder} holds no campaign or sweep; give the folder that one wrote")
-        try:
-            manifest = TypeAdapter(cls).validate_json(path.read_bytes())
-        except ValidationError:
-            manifest = None
-        if manifest is None or manifest.format != FORMAT:
-            raise InputError(
-                f"{path} is damaged or needs a newer evoshop; if it is damaged, delete it and run "
-                "the campaign again, which repeats no cell"
-            )
-        return manifest
+Line = dict[str, Any]
 
 
 def require_free_for(kind: Kind, folder: Path) -> None:
@@ -103,39 +52,101 @@ def require_free_for(kind: Kind, folder: Path) -> None:
         raise InputError(f"{folder} holds other results; choose another folder for this {kind}")
 
 
-def finished_values(folder: Path) -> dict[str, float]:
-    """The value of each cell that needs no more running."""
-    lines = (line for line, _ in lines_from(folder / LEDGER))
-    return {line["cell"]: line["value"] for line in lines if "value" in line}
+class Ledger:
+    """Knows the cost of each cell that needs no more running, and records further ones."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._costs = {line["cell"]: _cost_in(line) for line in _finished_lines(folder)}
+        self._described: set[str] = set()
+
+    def __len__(self) -> int:
+        return len(self._costs)
+
+    def cost(self, series: Series, seed: int) -> float | None:
+        """None unless the cell is done."""
+        return next((self._costs[key] for key in series.keys(seed) if key in self._costs), None)
+
+    def record_result(self, cell: Cell, finished: Finished) -> str:
+        """Returns the name of the file that holds the solution."""
+        folder, result = self._folder, finished.result
+        file = f"{SOLUTIONS}/{cell.key}/{RESULT}"
+        with writing_to(folder / file):
+            (folder / file).parent.mkdir(parents=True, exist_ok=True)
+        write_text(folder / file, result.to_json())
+        self._record_settings(cell)
+        line = {
+            "format": FORMAT,
+            "cell": cell.key,
+            "value": finished.value,
+            "is_hypervolume": cell.series.is_hypervolume,
+            **{name: getattr(result, name) for name in _FROM_RESULT},
+            "cpu_seconds": finished.cpu_seconds,
+            "file": file,
+            "trace": finished.trace,
+            "history": finished.history,
+        }
+        append_line(folder / LEDGER, line)
+        self._costs[cell.key] = _cost_in(line)
+        return file
+
+    def record_failure(self, cell: Cell, error: str) -> None:
+        line = {"format": FORMAT, "cell": cell.key, "status": "failed", "error": error}
+        append_line(self._folder / LEDGER, line)
+
+    def _record_settings(self, cell: Cell) -> None:
+        """Fingerprints leave out defaults and versions, so only this tells what really ran."""
+        if cell.series.fingerprint in self._described:
+            return
+        self._described.add(cell.series.fingerprint)
+        settings = {k: v for k, v in cell.plan.parameters.items() if k not in _PLACEMENT}
+        versions = {
+            key.removeprefix("version."): value
+            for key, value in run_parameters(cell.plan).items()
+            if key.startswith("version.")
+        }
+        line = {"series": cell.series.fingerprint, "settings": settings, "versions": versions}
+        append_line(self._folder / SETTINGS, {"format": FORMAT, **line})
 
 
-def record_result(folder: Path, cell: Cell, finished: Finished) -> str:
-    """Returns the name of the file that holds the schedule."""
-    result, file = finished.result, f"{SCHEDULES}/{cell.key}/{RESULT}"
-    with writing_to(folder / file):
-        (folder / file).parent.mkdir(parents=True, exist_ok=True)
-    write_text(folder / file, result.to_json())
-    step = 1 + len(result.trace) // _MOST_TRACE_POINTS
-    entries = {name: getattr(result, name) for name in _FROM_RESULT}
-    entries |= {"cpu_seconds": finished.cpu_seconds, "file": file}
-    entries["trace"] = result.trace[:-1:step] + result.trace[-1:]
-    append_line(folder / LEDGER, {"format": FORMAT, "cell": cell.key, **entries})
-    return file
+def format_1_fingerprints(folder: Path) -> set[str]:
+    """Those of the series in which the first release finished a cell. Its lines come first."""
+    lines = takewhile(lambda line: line.get("format") == 1, _finished_lines(folder))
+    return {line["cell"].rpartition("-")[0] for line in lines}
 
 
-def record_failure(folder: Path, cell: Cell, error: str) -> None:
-    entries = {"format": FORMAT, "cell": cell.key, "status": "failed", "error": error}
-    append_line(folder / LEDGER, entries)
-
-
-def rows_of(folder: Path, manifest: Manifest) -> Iterator[Row]:
-    """The manifest's cells that have been run, in its order, each with its trace if it has one."""
-    offsets, before = {}, 0
+def cells_of(folder: Path, manifest: Manifest) -> Iterator[tuple[Series, int, Line]]:
+    """The manifest's cells that have been run, in its order: series, seed and latest line."""
+    offsets: dict[str, int] = {}
+    before = 0
     for line, after in lines_from(folder / LEDGER):
-        offsets[line.get("cell")], before = before, after
-    for series in manifest.series:
-        for seed in manifest.seeds:
-            if (offset := offsets.get(cell_key(series.fingerprint, seed))) is not None:
-                line, _ = next(lines_from(folder / LEDGER, offset))
-                names = {"instance": series.instance, "algorithm": series.algorithm, "seed": seed}
-                yield dict.fromkeys(COLUMNS) | line | names | {"best_known": series.best_known}
+        offsets[line.get("cell", "")], before = before, after
+    for series, seed in product(manifest.series, manifest.seeds):
+        places = (offsets[key] for key in series.keys(seed) if key in offsets)
+        lines = [next(lines_from(folder / LEDGER, offset))[0] for offset in places]
+        if lines:
+            yield series, seed, next((line for line in lines if "value" in line), lines[-1])
+
+
+def rows_of(folder: Path, manifest: Manifest) -> Iterator[list[Any]]:
+    """The entries of each cell under `COLUMNS`."""
+    for series, seed, line in cells_of(folder, manifest):
+        names = {"instance": series.instance, "algorithm": series.algorithm, "seed": seed}
+        entries = line | names | {"best_known": series.best_known}
+        yield [entries.get(name) for name in COLUMNS]
+
+
+def setups_of(folder: Path, manifest: Manifest) -> Iterator[tuple[str, Line]]:
+    """The settings and versions with which the manifest's series ran, each with its algorithm."""
+    algorithms = {series.fingerprint: series.algorithm for series in manifest.series}
+    for line, _ in lines_from(folder / SETTINGS):
+        if line.get("series") in algorithms:
+            yield algorithms[line["series"]], line
+
+
+def _finished_lines(folder: Path) -> Iterator[Line]:
+    return (line for line, _ in lines_from(folder / LEDGER) if "value" in line)
+
+
+def _cost_in(line: Line) -> float:
+    return cost_of(line["value"], line["status"], line.get("is_hypervolume", False))

@@ -1,20 +1,35 @@
-"""Writes what a campaign or sweep has to show: results, tables, charts and the report."""
+"""Writes what a campaign or sweep has to show: results, the report, and the parent's summary."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from evo.campaigns.ledger import COLUMNS, Manifest, rows_of
+from evo.campaigns.ledger import COLUMNS, cells_of, rows_of
+from evo.campaigns.manifest import Manifest, Series
+from evo.campaigns.measures import Run
+from evo.campaigns.report.tables import overall_table
 from evo.campaigns.runner import PARENT
+from evo.campaigns.statistics import Comparison
+from evo.core.domain import Subject
 from evo.reports.tables import csv_line
-from evo.runs.solving import AnyPath
-from evo.shop.model.instance import Instance
-from evo.shop.result import read_schedule
+from evo.runs.domains import domain_of
+from evo.runs.launching import AnyPath
 from evo.storage import FolderInUse, exclusive_folder, replacing, slug, writing_to
 from evo.tracking.journal import read_header
 from evo.tracking.tracker import Tracker
 
 RESULTS, REPORT = "results.csv", "report.html"
-_MOST_GANTT_CHARTS = 10
+_MOST_INSTANCES_DRAWN = 10
+# The parent run gets the metrics of this many of the best-ranked algorithms.
+_MOST_SUMMARISED = 100
+# Its metrics, by the columns of the ranking that they come from.
+_METRICS = {
+    "mean rank": "mean_rank",
+    "deviation %": "mean_deviation",
+    "success %": "success",
+    "mean seconds": "mean_seconds",
+    "mean evaluations": "mean_evaluations",
+}
 
 
 def report(folder: AnyPath) -> Path:
@@ -31,39 +46,57 @@ def report(folder: AnyPath) -> Path:
     return folder / REPORT
 
 
-def publish(folder: Path, tracker: Tracker, instances: Sequence[Instance] = ()) -> None:
-    from evo.campaigns.report_page import write_report
+def publish(folder: Path, tracker: Tracker, instances: Sequence[Subject] = ()) -> Comparison:
+    """Returns the comparison that the report shows. The best results of `instances` are drawn."""
+    # This loads Matplotlib, which a campaign does not need until it ends.
+    from evo.campaigns.report.page import findings, write_report
 
     manifest = Manifest.load(folder)
     write_results(folder, manifest)
-    tables = write_report(folder / REPORT, manifest)
-    charts = _draw_best_schedules(folder, manifest, instances[:_MOST_GANTT_CHARTS])
-    tracker.artifacts(PARENT, RESULTS, REPORT, *tables, *charts)
+    comparison = Comparison(cells_of(folder, manifest))
+    files = write_report(folder / REPORT, manifest, comparison)
+    charts = _draw_best_results(folder, manifest, instances[:_MOST_INSTANCES_DRAWN])
+    tracker.artifacts(PARENT, RESULTS, REPORT, *files, *charts)
+    ranking = overall_table(comparison)
+    metrics = {
+        f"{row['algorithm']}/{metric}": row[column]
+        for row in ranking.records()[:_MOST_SUMMARISED]
+        for column, metric in _METRICS.items()
+    }
+    tracker.summary(PARENT, metrics, {})
+    tracker.describe(PARENT, "\n".join(findings(folder, manifest, comparison)), artifact=REPORT)
+    return comparison
+
+
+def save_view(tracker: Tracker, name: str, series: Sequence[Series]) -> None:
+    """Have MLflow's UI list the cells from the best to the worst."""
+    if all(each.is_hypervolume for each in series):
+        tracker.table(name, sort_by="hypervolume", highest_first=True)
+    else:
+        tracker.table(name)
 
 
 def write_results(folder: Path, manifest: Manifest) -> None:
     with replacing(folder / RESULTS) as file:
         file.write(csv_line(COLUMNS).encode())
         for row in rows_of(folder, manifest):
-            file.write(csv_line([row[name] for name in COLUMNS]).encode())
+            file.write(csv_line(row).encode())
 
 
-def _draw_best_schedules(
-    folder: Path, manifest: Manifest, instances: Sequence[Instance]
-) -> list[str]:
-    from evo.shop.charts.gantt import draw_gantt
-
-    best: dict[str, tuple[float, str, str]] = {}
-    for row in rows_of(folder, manifest):
-        if row["value"] is not None and (folder / row["file"]).is_file():
-            entry = (row["value"], row["algorithm"], row["file"])
-            best[row["instance"]] = min(entry, best.get(row["instance"], entry))
+def _draw_best_results(folder: Path, manifest: Manifest, instances: Sequence[Subject]) -> list[str]:
     charts = []
     for number, instance in enumerate(instances, 1):
-        if instance.name in best:
-            value, algorithm, file = best[instance.name]
-            charts.append(f"gantt-{number}-{slug(instance.name)}.png")
-            title = f"{instance.name}: {manifest.objective} {value:.10g} by {algorithm}"
-            with writing_to(folder / charts[-1]):
-                draw_gantt(instance, read_schedule(folder / file)[0], title, folder / charts[-1])
+        own = [s for s in manifest.series if s.instance == instance.name and not s.is_hypervolume]
+        results = (
+            (Run.of(line, series).cost, series.algorithm, line["value"], folder / line["file"])
+            for series, _, line in cells_of(folder, replace(manifest, series=own))
+            if "value" in line
+        )
+        if best := min((each for each in results if each[-1].is_file()), default=None):
+            _, algorithm, value, file = best
+            chart = folder / f"gantt-{number}-{slug(instance.name)}.png"
+            title = f"{instance.name}: {value:.10g} by {algorithm}"
+            with writing_to(chart):
+                if domain_of(instance).draw_saved(instance, file, title, chart):
+                    charts.append(chart.name)
     return charts

@@ -2,18 +2,22 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from evo import limits
-from evo.campaigns import ledger
 from evo.campaigns.cells import Cell, Finished, run_cell
+from evo.campaigns.checkpoints import CellCheckpoints
+from evo.campaigns.ledger import Ledger, require_free_for
+from evo.campaigns.manifest import Kind
 from evo.campaigns.setups import Setup
+from evo.cluster.cpus import available_cpus
 from evo.cluster.executor import Executor, LocalExecutor, Outcome, Task
 from evo.cluster.ray_executor import ray_executor
-from evo.errors import unknown
+from evo.errors import InputError, unknown
 from evo.kernels.clock import on_first_compilation
 from evo.runs.interrupts import interrupts_deferred, interrupts_raised
 from evo.runs.options import require_agreement
@@ -26,6 +30,8 @@ log = logging.getLogger(__name__)
 
 # The tracker's key for the parent run.
 PARENT = "campaign"
+# A spare cell waits for each worker, so that none stands idle and an autoscaling cluster grows.
+_CELLS_PER_WORKER = 2
 
 
 @dataclass(frozen=True)
@@ -38,10 +44,16 @@ class CampaignProgress:
     seconds_left: float
 
 
+Watcher = Callable[[CampaignProgress], None]
+
+
 @dataclass(frozen=True)
 class Placement:
+    """Where the cells run, and whether MLflow hears of them."""
+
     executor: str | None
     address: str | None
+    tracking: bool
 
     def __post_init__(self) -> None:
         if self.executor not in (None, "local", "ray"):
@@ -50,117 +62,129 @@ class Placement:
 
 
 @contextmanager
-def running(
-    kind: ledger.Kind, setup: Setup, folder: Path, placement: Placement, tracking: bool
-) -> Iterator["Runner"]:
+def running(kind: Kind, setup: Setup, folder: Path, placement: Placement) -> Iterator["Runner"]:
     """Holds the folder, and keeps the parent run open."""
     with exclusive_folder(folder), interrupts_raised(), on_first_compilation(announce_compilation):
-        ledger.require_free_for(kind, folder)
-        with Tracker(folder, setup.experiment, tracking) as tracker, ExitStack() as workers:
-            tracker.start(PARENT, setup.name, {kind: setup.name, "objective": setup.objective})
-            runner = Runner(kind, setup, folder, placement, tracker, workers)
-            yield runner
-            tracker.end(PARENT, "FAILED" if runner.failed and not runner.values else "FINISHED")
+        require_free_for(kind, folder)
+        with Tracker(folder, setup.experiment, placement.tracking) as tracker:
+            tracker.start(PARENT, setup.name, {kind: setup.name, "objective": setup.objective_text})
+            with closing(Runner(kind, setup, folder, placement, tracker)) as runner:
+                yield runner
+            tracker.end(PARENT, "FAILED" if runner.failed and not runner.ledger else "FINISHED")
 
 
 class Runner:
     def __init__(
-        self,
-        kind: ledger.Kind,
-        setup: Setup,
-        folder: Path,
-        placement: Placement,
-        tracker: Tracker,
-        workers: ExitStack,
+        self, kind: Kind, setup: Setup, folder: Path, placement: Placement, tracker: Tracker
     ) -> None:
         self.folder = folder
         self.tracker = tracker
-        self.values = ledger.finished_values(folder)
+        self.ledger = Ledger(folder)
         self.failed = 0
-        self.running = 0
         self.started = time.monotonic()
-        self._label: dict[str, str] = {kind: setup.name}
-        self._patience = setup.resource_timeout
-        self._placement = placement
-        self._workers = workers
+        self._kind, self._setup, self._placement = kind, setup, placement
+        self._checkpoints = CellCheckpoints(folder)
+        self._under_way: set[str] = set()
+        self._resources = ExitStack()
         self._executor: Executor | None = None
         self._interrupted: Callable[[], bool] = bool
         self._shown_errors: set[str] = set()
 
     @property
     def workers(self) -> int:
-        return self._hired().workers
+        return self._started_executor().workers
+
+    @property
+    def running(self) -> int:
+        return len(self._under_way)
+
+    def cost(self, cell: Cell) -> float | None:
+        """None unless the cell is done."""
+        return self.ledger.cost(cell.series, cell.seed)
 
     def submit(self, cell: Cell) -> None:
-        self._hired().submit(Task(run_cell, cell))
-        self.running += 1
+        """Does nothing if the cell is done or under way, as two trials may have cells in common."""
+        if self.cost(cell) is None and cell.key not in self._under_way:
+            attempt = self._checkpoints.attempt_at(cell)
+            save = partial(self._checkpoints.save, attempt)
+            self._started_executor().submit(Task(run_cell, attempt, save))
+            self._under_way.add(cell.key)
 
-    def collect(self) -> list[tuple[Cell, float | None]]:
-        """The cells that have ended, each with its value unless it failed."""
-        ended = [self._record(outcome) for outcome in self._hired().collect()]
+    def collect(self) -> list[Cell]:
+        """The cells that have ended, with a result or with an error."""
+        ended = [self._record(outcome) for outcome in self._started_executor().collect()]
         if self._interrupted():
             raise KeyboardInterrupt
         return ended
 
     def run_all(
-        self, cells: Iterator[Cell], on_end: Callable[[Cell], None] = lambda _: None
+        self, cells: Iterable[Cell], on_end: Callable[[Cell], None] = lambda cell: None
     ) -> None:
-        """Run those not yet done. A spare cell waits for each worker, so that none stands idle."""
-        missing = (cell for cell in cells if cell.key not in self.values)
+        """Run those that are not yet done."""
+        missing = (cell for cell in cells if self.cost(cell) is None)
         upcoming = next(missing, None)
         while upcoming or self.running:
-            while upcoming and self.running < 2 * self.workers:
+            while upcoming and self.running < _CELLS_PER_WORKER * self.workers:
                 self.submit(upcoming)
                 upcoming = next(missing, None)
-            for cell, _ in self.collect():
+            for cell in self.collect():
                 on_end(cell)
 
-    def release_workers(self) -> None:
-        self._workers.close()
+    def close(self) -> None:
+        """Let the workers go."""
+        self._resources.close()
         self._executor = None
 
-    def _hired(self) -> Executor:
+    def _started_executor(self) -> Executor:
         """Ray starts only when there is a cell to run."""
         if self._executor is None:
-            if self._placement.executor == "local":
-                self._executor = LocalExecutor(set(), lambda: self._interrupted())
-                self.tracker.connect()
-            else:
-                self._executor = pool = self._workers.enter_context(
-                    ray_executor(set, limits.WORKERS, self._placement.address, self._patience)
-                )
-                self.tracker.connect()
-                pool.wait_until_ready()
-            self._interrupted = self._workers.enter_context(interrupts_deferred())
+            self._executor = self._new_executor()
+            self._interrupted = self._resources.enter_context(interrupts_deferred())
             self.started = time.monotonic()
         return self._executor
 
-    def _record(self, outcome: Outcome) -> tuple[Cell, float | None]:
-        self.running -= 1
-        cell: Cell = outcome.task.argument
+    def _new_executor(self) -> Executor:
+        setup, placement = self._setup, self._placement
+        if placement.executor == "local":
+            if setup.cpus > available_cpus():
+                raise InputError(
+                    f"a cell wants {setup.cpus} CPUs, and this process may use {available_cpus()}; "
+                    "lower `cpus`"
+                )
+            return LocalExecutor(set(), lambda: self._interrupted())
+        patience = setup.resource_timeout
+        pool = self._resources.enter_context(
+            ray_executor(
+                set, limits.WORKERS, placement.address, patience, cpus_per_worker=setup.cpus
+            )
+        )
+        pool.wait_until_ready()
+        return pool
+
+    def _record(self, outcome: Outcome) -> Cell:
+        cell: Cell = outcome.task.argument.cell
+        self._under_way.remove(cell.key)
         if outcome.failure is not None:
             self._record_failure(cell, outcome.failure)
-            return cell, None
-        finished: Finished = outcome.value
-        result = finished.result
-        if result.stopped_by == "interrupted":
-            return cell, None
-        file = ledger.record_result(self.folder, cell, finished)
-        self.values[cell.key] = result.value
+        elif outcome.value.result.stopped_by != "interrupted":
+            self._record_result(cell, outcome.value)
+        return cell
+
+    def _record_result(self, cell: Cell, finished: Finished) -> None:
+        result, tracker = finished.result, self.tracker
+        file = self.ledger.record_result(cell, finished)
+        self._checkpoints.discard(cell)
         began = time.time() - result.search_seconds
         self._start_run(cell, began)
-        self.tracker.points(cell.key, finished.points, began)
-        self.tracker.summary(
-            cell.key, final_metrics(result), final_tags(result), result.generations
-        )
-        self.tracker.artifacts(cell.key, file)
-        self.tracker.end(cell.key, "FINISHED", final=True)
-        return cell, result.value
+        tracker.points(cell.key, finished.points, began)
+        tracker.summary(cell.key, final_metrics(result), final_tags(result), result.generations)
+        tracker.artifacts(cell.key, file)
+        tracker.end(cell.key, "FINISHED", final=True)
 
     def _record_failure(self, cell: Cell, failure: str) -> None:
         self.failed += 1
         error = failure.strip().splitlines()[-1]
-        ledger.record_failure(self.folder, cell, error)
+        self.ledger.record_failure(cell, error)
         self._start_run(cell, time.time())
         self.tracker.summary(cell.key, {}, {"status": "failed", "error": failure})
         self.tracker.end(cell.key, "FAILED", final=True)
@@ -172,9 +196,9 @@ class Runner:
 
     def _start_run(self, cell: Cell, began: float) -> None:
         parameters = run_parameters(cell.plan.with_seed(cell.seed))
-        parameters |= {"variant": cell.algorithm, **self._label}
+        parameters |= {"variant": cell.series.algorithm, self._kind: self._setup.name}
         self.tracker.start(cell.key, _title(cell), parameters, cell.parent, began)
 
 
 def _title(cell: Cell) -> str:
-    return f"{cell.algorithm} on {cell.plan.subject.name}, seed {cell.seed}"
+    return f"{cell.series.algorithm} on {cell.series.instance}, seed {cell.seed}"

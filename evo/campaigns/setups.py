@@ -1,26 +1,42 @@
 """What campaign files and sweep files have in common."""
 
-from collections.abc import Collection
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError
 
 from evo import limits
-from evo.campaigns.instance_sets import find_instances
+from evo.core.domain import Subject
 from evo.core.settings import Settings, flatten
 from evo.errors import InputError, unknown
 from evo.files.documents import load_toml
-from evo.runs.plan import Plan, make_plan
-from evo.shop.model.instance import Instance
+from evo.runs.domains import domain_named, domain_of
 from evo.storage import slug
 
 FORMAT = 1
 Count = Annotated[int, Field(ge=1, le=limits.CAMPAIGN_CELLS)]
-Patterns = Annotated[list[str], Field(min_length=1)]
+Names = Annotated[list[str], Field(min_length=1)]
+Seeds = Annotated[list[Annotated[int, Field(ge=0, lt=2**62)]], Field(min_length=1)]
 
-# These belong to the whole file or to the command line, so no algorithm may set them.
-_RESERVED = ("seed", "objective", "executor", "address", "experiment")
+# The domains whose problems a file lists under `instances` and under `functions`.
+_SHOPS, _FUNCTIONS = "shop", "function"
+
+
+class FunctionTable(BaseModel):
+    """A function to minimise. The keys are the arguments of `evo.minimize` and of its space."""
+
+    model_config = ConfigDict(strict=True, extra="forbid")
+
+    function: str
+    space: str
+    name: str | None = None
+    size: int | None = None
+    low: Any = None
+    high: Any = None
+    constraints: str | list[str] = []
+    vectorized: bool = False
+    objectives: int = 1
+    reference: list[float] | None = None
 
 
 class Setup(BaseModel):
@@ -28,17 +44,24 @@ class Setup(BaseModel):
 
     format: int = FORMAT
     name: Annotated[str, Field(min_length=1, max_length=200)]
-    instances: Patterns
+    instances: list[str] = []
+    functions: list[FunctionTable] = []
     shop: str | None = None
-    objective: str = "makespan"
-    seeds: Count | Annotated[list[Annotated[int, Field(ge=0, lt=2**62)]], Field(min_length=1)] = 1
+    objective: str | Names = "makespan"
+    # For several objectives: one reference point, or one for each instance by its name.
+    reference: list[float] | dict[str, list[float]] | None = None
+    seeds: Count | Seeds = 1
     stop: dict[str, Any] = {}
     islands: int | None = None
     migration: dict[str, Any] = {}
+    cpus: Annotated[int, Field(ge=1, le=limits.ISLANDS)] = 1
     experiment: str = "evoshop"
-    resource_timeout: Annotated[float, Field(ge=0)] = 60.0
+    # A cloud takes minutes to bring up a node.
+    resource_timeout: Annotated[float, Field(ge=0)] = 600.0
 
     _folder: Path = PrivateAttr()
+    # By the function's name.
+    _function_tables: dict[str, FunctionTable] = PrivateAttr(default_factory=dict)
 
     @classmethod
     def load(cls, path: Path) -> Self:
@@ -47,15 +70,34 @@ class Setup(BaseModel):
             raise InputError(f"{path}: format {document['format']!r} needs a newer evoshop")
         if isinstance(document.get("instances"), str):
             document["instances"] = [document["instances"]]
-        for key in sorted(document.keys() - cls.model_fields.keys()):
-            raise InputError(f"{path}: {unknown('key', key, cls.model_fields)}")
+        if isinstance(tables := document.get("functions"), dict):
+            document["functions"] = [
+                {"name": name, **table} if isinstance(table, dict) else table
+                for name, table in tables.items()
+            ]
         try:
             setup = cls.model_validate(document)
         except ValidationError as error:
-            first = error.errors()[0]
-            raise InputError(f"{path}: {first['loc'][0]}: {first['msg'].lower()}") from None
+            raise InputError(f"{path}: {cls._explained(error)}") from None
+        if not (setup.instances or setup.functions):
+            raise InputError(f"{path}: there is nothing to solve; list instances or functions")
         setup._folder = path.parent
         return setup
+
+    @classmethod
+    def _explained(cls, error: ValidationError) -> str:
+        """A misspelt key comes first, as it also explains the key that is missing."""
+        first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        key, *inner = first["loc"]
+        is_function = key == "functions" and len(inner) > 1
+        place = f"function {int(inner[0]) + 1}: " if is_function else ""
+        key = inner[1] if is_function else key
+        if first["type"] == "extra_forbidden":
+            model = FunctionTable if is_function else cls
+            return f"{place}{unknown('key', key, model.model_fields)}"
+        if first["type"] == "model_type":
+            return "functions: give each a table of its own, such as [functions.NAME]"
+        return f"{place}{key}: {first['msg'].lower()}"
 
     @property
     def folder(self) -> Path:
@@ -72,25 +114,60 @@ class Setup(BaseModel):
             return list(range(1, self.seeds + 1))
         return list(dict.fromkeys(self.seeds))
 
-    def find(self, patterns: list[str]) -> list[Instance]:
-        return find_instances(patterns, self._folder, self.shop)
+    @property
+    def objective_text(self) -> str:
+        """What the algorithms are compared by."""
+        shops = self._shop_objective if self.instances else None
+        return " and ".join(filter(None, (shops, "function value" if self.functions else None)))
 
     @property
-    def shared_settings(self) -> Settings:
-        islands = {} if self.islands is None else {"islands": self.islands}
-        return flatten({"objective": self.objective, "migration": self.migration, **islands})
+    def _shop_objective(self) -> str:
+        return self.objective if isinstance(self.objective, str) else ",".join(self.objective)
 
-    def plan(self, instance: Instance, settings: Settings, optional: Collection[str] = ()) -> Plan:
-        """A cell's plan, but for its seed. Its islands take turns on the cell's one CPU."""
-        for key in settings.keys() & _RESERVED:
-            raise InputError(f"{key!r} cannot differ between algorithms; remove it here")
-        fixed = {"seed": 0, "executor": "local", "experiment": self.experiment}
-        shared = self.shared_settings | flatten({"stop": self.stop})
-        return make_plan(instance, shared | settings | fixed, self._folder, optional)
+    def shops(self, patterns: list[str]) -> list[Subject]:
+        stated = {"instances": patterns, "shop": self.shop}
+        return domain_named(_SHOPS).subjects(stated, self._folder) if patterns else []
 
+    def subjects(self) -> list[Subject]:
+        """The shops and then the functions. Tables and charts call both instances."""
+        found = {subject.name: subject for subject in self.shops(self.instances)}
+        for table in self.functions:
+            stated = table.model_dump(exclude_none=True, exclude={"reference"})
+            try:
+                [function] = domain_named(_FUNCTIONS).subjects(stated, self._folder)
+            except InputError as error:
+                raise InputError(f"function {table.name or table.function!r}: {error}") from None
+            if found.setdefault(function.name, function) is not function:
+                raise InputError(
+                    f"two instances are named {function.name!r}; name each its own way"
+                )
+            self._function_tables[function.name] = table
+        return list(found.values())
 
-def depends_on(key: str, choices: Collection[str]) -> bool:
-    """Whether the choices may decide if a key applies, as `selection` does for `selection.size`."""
-    return any(key.startswith(f"{each}.") for each in choices) or (
-        key not in ("preset", "algorithm") and bool({"preset", "algorithm"} & set(choices))
-    )
+    def shared_settings(self, subject: Subject) -> Settings:
+        """What all algorithms have on this instance, but for the budget."""
+        settings = flatten({"migration": self.migration})
+        if self.islands is not None:
+            settings["islands"] = self.islands
+        if domain_of(subject).name == _SHOPS:
+            settings["objective"] = self._shop_objective
+        if (reference := self.reference_point(subject)) is not None:
+            settings["reference"] = reference
+        return settings
+
+    def reference_point(self, subject: Subject) -> list[float] | None:
+        """The point from which hypervolumes are measured, if there are several objectives."""
+        is_shop = domain_of(subject).name == _SHOPS
+        table = None if is_shop else self._function_tables[subject.name]
+        count = table.objectives if table else self._shop_objective.count(",") + 1
+        if count == 1:
+            return None
+        point = (table.reference if table else None) or self.reference
+        if isinstance(point, dict):
+            point = point.get(subject.name)
+        if point is None or len(point) != count:
+            raise InputError(
+                f"{subject.name} has {count} objectives, and fronts are compared by hypervolume; "
+                f"give `reference`, a point of {count} values that are worse than any of interest"
+            )
+        return point

@@ -1,11 +1,13 @@
-"""A sweep file: the settings to tune, the values they may take, and the instances to judge by."""
+"""The settings that a sweep tunes, and the values that they may take."""
 
 import math
 import random
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
-from typing import Annotated, Any, Literal
+from typing import Any
+from warnings import catch_warnings
 
 from optuna.distributions import (
     BaseDistribution,
@@ -13,67 +15,51 @@ from optuna.distributions import (
     FloatDistribution,
     IntDistribution,
 )
-from pydantic import Field
 
 from evo import limits
-from evo.campaigns.setups import Count, Patterns, Setup, depends_on
-from evo.core.part import Unsuitable
-from evo.core.settings import Settings, flatten
+from evo.campaigns.design import Variant
+from evo.campaigns.manifest import Series
+from evo.campaigns.planner import Planner, depends_on
+from evo.campaigns.sweep_file import SweepFile
+from evo.core.domain import Subject
+from evo.core.problem import Unsuitable
+from evo.core.settings import Settings
 from evo.errors import InputError, unknown
 from evo.runs.assembly import Parameter
 from evo.runs.plan import Plan
-from evo.shop.model.instance import Instance
 
+_DEFAULT_TRIALS = 50
 _RANGE_KEYS = {"low", "high", "log", "step"}
-_MOST_COMBINATIONS_CHECKED = 300
-
-
-class SweepFile(Setup):
-    held_out: Patterns | None = None
-    held_out_seeds: Count = 5
-    trials: Count | None = None
-    sampler: Literal["tpe", "random", "grid"] = "tpe"
-    sampler_seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
-    prune: bool = True
-    algorithm: str | dict[str, Any] = "auto"
-    space: Annotated[dict[str, Any], Field(min_length=1)]
-
-    @property
-    def defaults(self) -> Settings:
-        return (
-            {"preset": self.algorithm}
-            if isinstance(self.algorithm, str)
-            else flatten(self.algorithm)
-        )
-
-    def split(self) -> tuple[list[Instance], list[Instance]]:
-        """The instances to tune on and those to check on: every third, unless the file says."""
-        instances = self.find(self.instances)
-        if self.held_out is None:
-            held_out = instances[::-3][::-1]
-            return [each for each in instances if each not in held_out] or instances, held_out
-        held_out = self.find(self.held_out)
-        for each in held_out:
-            if any(each.digest == other.digest for other in instances):
-                raise InputError(f"{each.name} is both tuned on and held out; list it once")
-        return instances, held_out
+# Beyond this many combinations of choices, each choice is checked in a few random ones.
+_MOST_COMBINATIONS_CHECKED, _COMBINATIONS_PER_CHOICE = 300, 10
+# Steps are added up in floats, and rounding takes away the noise.
+_GRID_DECIMALS = 12
 
 
 @dataclass(frozen=True)
 class Space:
     file: SweepFile
+    planner: Planner
     distributions: dict[str, BaseDistribution]
     # The keys that apply only beside some of the choices, such as `selection.size`.
     optional: set[str]
-    plugin_digests: list[str]
+    # Those of all the plug-ins that a trial may use.
+    code_digests: list[str]
+    warnings: list[str]
 
-    def plan(self, instance: Instance, chosen: Settings) -> Plan:
-        return self.file.plan(instance, self.file.defaults | chosen, self.optional)
+    @property
+    def trial_count(self) -> int:
+        is_grid = self.file.sampler == "grid"
+        return self.file.trials or (sum(1 for _ in self.grid()) if is_grid else _DEFAULT_TRIALS)
 
-    def applying(self, instance: Instance, chosen: Settings) -> Settings:
+    def series(self, instance: Subject, chosen: Settings) -> tuple[Series, Plan]:
+        """A trial's series has no name, so that equal trials share their cells."""
+        return self.planner.series(instance, "", self.file.defaults | chosen, self.optional)
+
+    def variant(self, instance: Subject, chosen: Settings) -> Variant:
         """The defaults and the chosen values, without those that the chosen parts lack."""
-        known, settings = self.plan(instance, chosen).parameters, self.file.defaults | chosen
-        return {k: v for k, v in settings.items() if k in known or k not in self.optional}
+        settings = self.planner.applying(instance, self.file.defaults | chosen, self.optional)
+        return Variant(settings, self.optional)
 
     def grid(self) -> Iterator[Settings]:
         axes = [_grid_values(key, each) for key, each in self.distributions.items()]
@@ -82,38 +68,84 @@ class Space:
         return (dict(zip(self.distributions, each, strict=True)) for each in product(*axes))
 
 
-def load_space(file: SweepFile, instance: Instance) -> Space:
-    """Try the choices in combination and the ranges at their ends, so no trial meets a typo."""
+def load_space(file: SweepFile, planner: Planner, instances: list[Subject]) -> Space:
+    """Checks the space on every instance, so that no trial meets a typo."""
     entries = _entries(file.space)
     lists = {key: each for key, each in entries.items() if isinstance(each, list)}
     optional = {key for key in (*entries, *file.defaults) if depends_on(key, lists)}
-    declared: dict[str, Parameter] = {}
-    digests: set[str] = set()
-    usable: set[tuple[str, Any]] = set()
-    reasons: dict[tuple[str, Any], Unsuitable] = {}
-    for chosen, end in product(_combinations(lists), ("low", "high")):
-        ends = {k: each[end] for k, each in entries.items() if k not in lists and end in each}
+    # The choices are tried in combination, and the ranges at both of their ends.
+    candidates = [
+        (chosen, {k: each[end] for k, each in entries.items() if k not in lists and end in each})
+        for chosen, end in product(_combinations(lists), ("low", "high"))
+    ]
+
+    def plan(instance: Subject, settings: Settings) -> Plan:
+        return planner.plan(instance, file.defaults | settings, optional)
+
+    first = _check(partial(plan, instances[0]), candidates)
+    for instance in instances[1:]:
         try:
-            plan = file.plan(instance, file.defaults | chosen | ends, optional)
-        except Unsuitable as reason:
-            reasons |= dict.fromkeys(chosen.items() or [("", "")], reason)
-            continue
-        usable |= chosen.items()
-        declared |= plan.declarations()
-        digests |= set(plan.plugin_digests)
-    for choice, refusal in reasons.items():
-        if choice not in usable:
-            raise refusal
-    for key in sorted((entries.keys() | optional) - declared.keys() - {"preset", "algorithm"}):
-        raise unknown("parameter", key, declared)
+            for settings in first.examples:
+                plan(instance, settings)
+        except Unsuitable:
+            _check(partial(plan, instance), candidates)
+    for key in sorted(
+        (entries.keys() | optional) - first.declared.keys() - {"preset", "algorithm"}
+    ):
+        raise unknown("parameter", key, first.declared)
     distributions = {
-        key: CategoricalDistribution(each) if key in lists else _range(key, each, declared.get(key))
+        key: CategoricalDistribution(each)
+        if key in lists
+        else _range(key, each, first.declared.get(key))
         for key, each in entries.items()
     }
-    return Space(file, distributions, optional, sorted(digests))
+    warnings = [
+        f"The steps of space.{key} end at {each.high:g}, short of {entries[key]['high']:g}."
+        for key, each in distributions.items()
+        if isinstance(each, IntDistribution | FloatDistribution)
+        and entries[key].get("high", each.high) != each.high
+    ]
+    space = Space(file, planner, distributions, optional, sorted(first.code_digests), warnings)
+    if file.sampler == "grid":
+        space.grid()
+    return space
+
+
+@dataclass
+class _Findings:
+    declared: dict[str, Parameter] = field(default_factory=dict)
+    code_digests: set[str] = field(default_factory=set)
+    # A few settings that work, and that among them make every choice.
+    examples: list[Settings] = field(default_factory=list)
+
+
+def _check(
+    plan_for: Callable[[Settings], Plan], candidates: list[tuple[Settings, Settings]]
+) -> _Findings:
+    """Raises `Unsuitable` for a choice that works in no combination."""
+    findings = _Findings()
+    usable: set[tuple[str, Any]] = set()
+    refusals: dict[tuple[str, Any], Unsuitable] = {}
+    for chosen, ends in candidates:
+        # A space of ranges alone is one choice, which has no name.
+        choices = list(chosen.items()) or [("", "")]
+        try:
+            plan = plan_for(chosen | ends)
+        except Unsuitable as refusal:
+            refusals |= dict.fromkeys(choices, refusal)
+            continue
+        if not usable.issuperset(choices):
+            findings.examples.append(chosen | ends)
+        usable.update(choices)
+        findings.declared |= plan.declarations()
+        findings.code_digests.update(plan.plugin_digests)
+    for choice in (choice for choice in refusals if choice not in usable):
+        raise refusals[choice]
+    return findings
 
 
 def _entries(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """The list or the range of each setting, under its dotted key."""
     entries: dict[str, Any] = {}
     for name, entry in table.items():
         key = prefix[:-1] if prefix and name == "name" else prefix + name
@@ -141,7 +173,7 @@ def _combinations(lists: dict[str, list[Any]]) -> list[Settings]:
         {other: draw(choices) for other, choices in lists.items()} | {key: value}
         for key, values in lists.items()
         for value in values
-        for _ in range(10)
+        for _ in range(_COMBINATIONS_PER_CHOICE)
     ]
 
 
@@ -157,9 +189,11 @@ def _range(key: str, entry: dict[str, Any], declared: Parameter | None) -> BaseD
     log, step = entry.get("log", False), entry.get("step")
     try:
         whole = isinstance(low, int) and isinstance(high, int) and not isinstance(step, float)
-        if declared.accepts(int) or (whole and high > 1 and not declared.accepts(float)):
-            return IntDistribution(low, high, log, step or 1)
-        return FloatDistribution(low, high, log, step)
+        # Optuna warns in its own terms of a step that does not divide the range.
+        with catch_warnings(action="ignore"):
+            if declared.accepts(int) or (whole and high > 1 and not declared.accepts(float)):
+                return IntDistribution(low, high, log, step or 1)
+            return FloatDistribution(low, high, log, step)
     except (TypeError, ValueError) as error:
         raise InputError(f"space.{key}: {str(error).replace('`', '')}") from None
 
@@ -171,4 +205,6 @@ def _grid_values(key: str, distribution: Any) -> list[Any]:
         raise InputError(f"space.{key}: a grid needs a list of values, or a range with a step")
     count = round((distribution.high - distribution.low) / distribution.step) + 1
     limits.require_at_most(count, limits.CAMPAIGN_CELLS, "grid points", "use a larger step")
-    return [round(distribution.low + each * distribution.step, 12) for each in range(count)]
+    return [
+        round(distribution.low + each * distribution.step, _GRID_DECIMALS) for each in range(count)
+    ]

@@ -1,49 +1,60 @@
 """Runs a sweep: the defaults, the trials, then the winner against the defaults on unseen data."""
 
-from collections import defaultdict
+import logging
 from dataclasses import dataclass, replace
 from pathlib import Path
-from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 import tomli_w
 
-from evo.campaigns.campaign import Watcher
-from evo.campaigns.cells import cell_key, fingerprint
 from evo.campaigns.design import Design
-from evo.campaigns.ledger import Manifest
-from evo.campaigns.publishing import publish
-from evo.campaigns.runner import PARENT, Placement, Runner, running
-from evo.campaigns.space import SweepFile, load_space
-from evo.campaigns.statistics import signed_rank_p
-from evo.campaigns.trials import TrialLog, quiet_optuna
-from evo.campaigns.tuner import Tuner, deviation
+from evo.campaigns.fingerprints import study_fingerprint
+from evo.campaigns.format_1 import fingerprints as format_1
+from evo.campaigns.manifest import Manifest
+from evo.campaigns.paired_test import PairedTest, Verdict, relative_difference
+from evo.campaigns.planner import Planner
+from evo.campaigns.publishing import publish, save_view
+from evo.campaigns.runner import PARENT, Placement, Runner, Watcher, running
+from evo.campaigns.space import Space, load_space
+from evo.campaigns.sweep_file import SweepFile
+from evo.campaigns.sweep_notes import describe_method, sweep_warnings
+from evo.campaigns.trials import Trial, TrialLog, quiet_optuna, winner_of
+from evo.campaigns.tuner import Baseline, Tuner
+from evo.campaigns.verdicts import DEFAULTS, TUNED, sweep_verdict, unequal_work
+from evo.core.domain import Subject
 from evo.core.settings import Settings
 from evo.core.user_code import anchored
 from evo.errors import EvoError
 from evo.files.text import naming
-from evo.runs.solving import AnyPath
-from evo.shop.model.instance import Instance
+from evo.runs.launching import AnyPath
 from evo.storage import write_text
 
 if TYPE_CHECKING:
     import pandas
 
+log = logging.getLogger(__name__)
+
 CONFIG = "best.toml"
-DEFAULTS, TUNED = "defaults", "tuned"
 
 
 @dataclass(frozen=True)
 class SweepResult:
-    """Scores are mean deviations from the defaults' values in percent, so below 0 is better."""
+    """Scores and effects are differences from the defaults in percent, so below 0 is better."""
 
     folder: Path
     config: Path
     settings: dict[str, Any]
+    # The winner's mean difference on the instances that it was tuned on, and on those held out.
     score: float
     held_out_score: float
-    # Wilcoxon's signed-rank test on the held-out runs; None if they are too few or all alike.
+    # The test on the held-out instances. These three are None where there is too little data.
     held_out_p: float | None
+    effect: float | None
+    interval: tuple[float, float] | None
+    verdict: Verdict
+    # The verdict as the sentence that the terminal and the report show.
+    conclusion: str
+    warnings: tuple[str, ...]
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A row for each trial: its number, state, score and settings."""
@@ -51,7 +62,7 @@ class SweepResult:
 
         trials = TrialLog(self.folder, Manifest.load(self.folder).study).trials()
         return pandas.DataFrame(
-            {"trial": t.number, "state": t.state, "score": t.scores[-1] if t.scores else None}
+            {"trial": t.number, "state": t.state, "score": t.score if t.scores else None}
             | t.settings
             for t in trials
         )
@@ -67,83 +78,114 @@ def sweep(
     progress: Watcher | None = None,
 ) -> SweepResult:
     """Tune the settings in a sweep file, going on from the trials that `output` holds."""
-    setup, placement = SweepFile.load(Path(file)), Placement(executor, address)
+    setup, placement = SweepFile.load(Path(file)), Placement(executor, address, tracking)
+    planner = Planner(setup, None if output is None else Path(output))
     with naming(Path(file)):
         instances, held_out = setup.split()
-        space, *_ = [load_space(setup, each) for each in _one_of_each_kind(instances + held_out)]
-        if setup.sampler == "grid":
-            space.grid()
-        defaults = {DEFAULTS: space.applying(instances[0], {})}
-        Design.of(setup, held_out, defaults, [])
-        baseline = Design.of(setup, instances, defaults, setup.seed_list)
-    folder = setup.default_output if output is None else Path(output)
-    series = [each.fingerprint for each in baseline.series]
-    log = TrialLog(folder, fingerprint(series, baseline.seeds, setup.space, space.plugin_digests))
-    with running("sweep", setup, folder, placement, tracking) as runner, quiet_optuna():
-        Manifest("sweep", setup.name, setup.objective, [], [], log.study).save(folder)
-        log.begin(space.distributions)
-        usual = map(fmean, _run(baseline, runner)[DEFAULTS])
-        Tuner(space, list(zip(instances, usual, strict=True)), log, runner, progress).run()
-        complete = [trial for trial in log.trials() if trial.state == "complete"]
-        if not complete:
-            raise EvoError("no trial ran to its end; mend the error above and run the sweep again")
-        winner = min(complete, key=lambda trial: trial.scores[-1])
-        settings = space.applying(instances[0], winner.settings)
-        _write_config(folder / CONFIG, setup, settings)
+        space = load_space(setup, planner, instances + held_out)
+        defaults = {DEFAULTS: space.variant(instances[0], {})}
+        baseline = Design.of(planner, instances, defaults, setup.seed_list)
+        # Made now for its checks, so that a held-out instance is not refused after the tuning.
+        Design.of(planner, held_out, defaults, [])
+    folder, trial_log = planner.output, _trial_log(space, baseline)
+    manifest = Manifest(
+        "sweep",
+        setup.name,
+        setup.objective_text,
+        seeds=[],
+        series=[],
+        study=trial_log.study,
+        method=describe_method(space, baseline),
+        warnings=sweep_warnings(space, baseline, held_out),
+    )
+    for warning in manifest.warnings:
+        log.warning("%s", warning)
+    with running("sweep", setup, folder, placement) as runner, quiet_optuna():
+        manifest.save(folder)
+        save_view(runner.tracker, setup.name, baseline.series)
+        winner = _tune(space, baseline, trial_log, runner, progress)
+        tuned = space.variant(instances[0], winner.settings)
+        _write_config(folder / CONFIG, setup, instances[0], tuned.settings)
+        check = Design.of(planner, held_out, defaults | {TUNED: tuned}, setup.fresh_seeds)
+        manifest = replace(manifest, seeds=check.seeds, series=check.series)
+        manifest.save(folder)
+        _run_whole(check, runner)
+        runner.close()
+        comparison = publish(folder, runner.tracker, held_out)
+        test = comparison.test(TUNED, DEFAULTS)
+        _log_outcome(runner, winner, tuned.settings, test)
+    return SweepResult(
+        folder=folder,
+        config=folder / CONFIG,
+        settings=tuned.settings,
+        score=winner.score,
+        held_out_score=test.mean,
+        held_out_p=test.p,
+        effect=test.effect,
+        interval=test.interval,
+        verdict=test.verdict(),
+        conclusion=sweep_verdict(comparison),
+        warnings=(*manifest.warnings, *unequal_work(manifest, comparison)),
+    )
 
-        first_fresh = max(baseline.seeds) + 1
-        seeds = list(range(first_fresh, first_fresh + setup.held_out_seeds))
-        check = Design.of(setup, held_out, defaults | {TUNED: settings}, seeds)
-        replace(check.manifest, kind="sweep", study=log.study).save(folder)
-        score, p_value = _compare(_run(check, runner))
-        runner.release_workers()
-        scores = {"score": winner.scores[-1], "held_out_score": score}
-        runner.tracker.summary(PARENT, scores, {f"best.{k}": str(v) for k, v in settings.items()})
-        runner.tracker.artifacts(PARENT, CONFIG)
-        publish(folder, runner.tracker, held_out)
-        return SweepResult(folder, folder / CONFIG, settings, winner.scores[-1], score, p_value)
+
+def _trial_log(space: Space, baseline: Design) -> TrialLog:
+    """The study that the first release began for this file, if there is one, or else today's."""
+    folder, content = (
+        baseline.planner.output,
+        (baseline.seeds, space.file.space, space.code_digests),
+    )
+    older = [each.format_1_fingerprint for each in baseline.series]
+    earlier = TrialLog(folder, format_1.study_fingerprint(older, *content), is_format_1=True)
+    if earlier.distributions():
+        return earlier
+    return TrialLog(folder, study_fingerprint([s.fingerprint for s in baseline.series], *content))
 
 
-def _one_of_each_kind(instances: list[Instance]) -> list[Instance]:
-    """Parts accept or refuse a shop by these features, so one shop speaks for its like."""
-    kinds: dict[object, Instance] = {}
-    for each in instances:
-        is_full = each.operation_count == len(each.jobs) * len(each.machines)
-        kinds.setdefault((each.shop, each.has_breaks, each.has_transport, is_full), each)
-    return list(kinds.values())
+def _tune(
+    space: Space, defaults: Design, trial_log: TrialLog, runner: Runner, progress: Watcher | None
+) -> Trial:
+    trial_log.begin(space.distributions)
+    # A study keeps the ranges that it began with, even if a parameter's declared range changes.
+    space = replace(space, distributions=trial_log.distributions())
+    _run_whole(defaults, runner)
+    difference = format_1.trial_difference if trial_log.is_format_1 else relative_difference
+    baseline = Baseline.of(defaults, runner.ledger, difference)
+    Tuner(space, baseline, trial_log, runner, progress).run()
+    if (winner := winner_of(trial_log.trials())) is None:
+        raise EvoError("no trial ran to its end; mend the error above and run the sweep again")
+    return winner
 
 
-def _run(design: Design, runner: Runner) -> dict[str, list[list[float]]]:
-    """For each algorithm and instance, the value of each seed."""
-    runner.run_all(design.cells())
-    values = defaultdict(list)
-    for series in design.series:
-        keys = [cell_key(series.fingerprint, seed) for seed in design.seeds]
-        if not all(key in runner.values for key in keys):
+def _run_whole(design: Design, runner: Runner) -> None:
+    """Runs that the test pairs follow each other, so a machine that slows down affects both."""
+    runner.run_all(sorted(design.cells(), key=lambda cell: cell.seed))
+    for series, count in design.missing(runner.ledger):
+        if count:
             raise EvoError(
                 f"the {series.algorithm} settings failed on {series.instance}; "
                 "mend the error above and run the sweep again"
             )
-        values[series.algorithm].append([runner.values[key] for key in keys])
-    return values
 
 
-def _compare(values: dict[str, list[list[float]]]) -> tuple[float, float | None]:
-    differences = [
-        deviation(ours, fmean(defaults)) - deviation(theirs, fmean(defaults))
-        for tuned, defaults in zip(values[TUNED], values[DEFAULTS], strict=True)
-        for ours, theirs in zip(tuned, defaults, strict=True)
-    ]
-    return fmean(differences), signed_rank_p(differences)
+def _log_outcome(runner: Runner, winner: Trial, settings: Settings, test: PairedTest) -> None:
+    metrics = {
+        "score": winner.score,
+        "held_out_score": test.mean,
+        "held_out_p": test.p,
+        "effect": test.effect,
+    }
+    tags = {f"best.{key}": str(value) for key, value in settings.items()}
+    runner.tracker.summary(PARENT, metrics, tags | {"verdict": test.verdict()})
+    runner.tracker.artifacts(PARENT, CONFIG)
 
 
-def _write_config(path: Path, setup: SweepFile, settings: Settings) -> None:
-    """The budget is left out, so that `evo solve` takes its own."""
+def _write_config(path: Path, setup: SweepFile, instance: Subject, settings: Settings) -> None:
+    """The budget and the reference point are left out, so that another run takes its own."""
     config = {
         key: anchored(value, setup.folder) if isinstance(value, str) else value
-        for key, value in (setup.shared_settings | settings).items()
+        for key, value in (setup.shared_settings(instance) | settings).items()
+        if key != "reference"
     }
-    write_text(
-        path,
-        f"# The winner of a sweep, for: evo solve INSTANCE --config FILE\n{tomli_w.dumps(config)}",
-    )
+    heading = "# The winner of a sweep, for `evo solve --config` or `evo.minimize(config=...)`."
+    write_text(path, f"{heading}\n{tomli_w.dumps(config)}")

@@ -1,9 +1,10 @@
 """A sweep's trials on disk, as lines of JSON from which Optuna's study is made again."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal
 
@@ -19,15 +20,18 @@ TRIALS = "trials.jsonl"
 
 # An unsuitable trial chose parts that do not fit each other, and ran nothing.
 State = Literal["running", "complete", "pruned", "failed", "unsuitable"]
-# A resumed sweep runs these again.
-UNFINISHED = ("running", "failed")
-STATES = {
+_OPTUNA_STATES = {
+    "running": TrialState.RUNNING,
     "complete": TrialState.COMPLETE,
     "pruned": TrialState.PRUNED,
     "failed": TrialState.FAIL,
-    # As pruned, so that TPE learns to avoid such combinations.
+    # As pruned, so that the sampler learns to avoid such combinations.
     "unsuitable": TrialState.PRUNED,
 }
+# fANOVA fits a forest to the trials, which says little with fewer than these.
+_FEWEST_FOR_IMPORTANCE, _FEWEST_PER_SETTING = 8, 2
+# Differences are recovered from their means, and rounding keeps equal ones equal.
+_DECIMALS = 9
 
 
 @dataclass
@@ -35,8 +39,42 @@ class Trial:
     number: int
     settings: Settings
     state: State = "running"
-    # After each cell, the mean so far of the deviation from the defaults' value, in percent.
+    # After each cell, the mean so far of the relative differences from the defaults, in percent.
     scores: list[float] = field(default_factory=list)
+
+    @property
+    def score(self) -> float:
+        return self.scores[-1]
+
+    def differences(self) -> list[float]:
+        """Each cell's own relative difference from the defaults."""
+        totals = [0.0, *(count * score for count, score in enumerate(self.scores, 1))]
+        return [round(after - before, _DECIMALS) for before, after in pairwise(totals)]
+
+
+def winner_of(trials: Iterable[Trial]) -> Trial | None:
+    complete = (trial for trial in trials if trial.state == "complete")
+    return min(complete, key=lambda trial: trial.score, default=None)
+
+
+def study_of(
+    trials: Iterable[Trial],
+    distributions: dict[str, BaseDistribution],
+    sampler: optuna.samplers.BaseSampler,
+) -> optuna.Study:
+    study = optuna.create_study(sampler=sampler)
+    study.add_trials(
+        optuna.trial.create_trial(
+            state=_OPTUNA_STATES[trial.state],
+            value=trial.score if trial.state == "complete" else None,
+            params=trial.settings,
+            distributions=distributions,
+            # A sampler ranks pruned trials by how far they got, and then by their score there.
+            intermediate_values={len(trial.scores): trial.score} if trial.scores else {},
+        )
+        for trial in trials
+    )
+    return study
 
 
 @dataclass(frozen=True)
@@ -45,6 +83,8 @@ class TrialLog:
 
     folder: Path
     study: str
+    # Whether the first release began it.
+    is_format_1: bool = False
 
     def begin(self, distributions: dict[str, BaseDistribution]) -> None:
         if not self.distributions():
@@ -60,27 +100,11 @@ class TrialLog:
         space: dict[str, str] = next(self._entries("space"), {})
         return {key: json_to_distribution(text) for key, text in space.items()}
 
-    def restore(self, **options: Any) -> optuna.Study:
-        """A study that knows every trial that has ended."""
-        distributions = self.distributions()
-        study = optuna.create_study(**options)
-        for trial in self.trials():
-            if trial.state not in UNFINISHED:
-                frozen = optuna.trial.create_trial(
-                    state=STATES[trial.state],
-                    value=trial.scores[-1] if trial.state == "complete" else None,
-                    params=trial.settings,
-                    distributions=distributions,
-                    intermediate_values=dict(enumerate(trial.scores)),
-                )
-                study.add_trial(frozen)
-        return study
-
     def importances(self) -> dict[str, float]:
         """Each setting's share in the differences between trials. Empty if there are too few."""
         scored = [trial for trial in self.trials() if trial.state in ("complete", "pruned")]
         distributions = self.distributions()
-        if len(scored) < max(8, 2 * len(distributions)):
+        if len(scored) < max(_FEWEST_FOR_IMPORTANCE, _FEWEST_PER_SETTING * len(distributions)):
             return {}
         # Pruned trials tell what is bad, so all are compared where the shortest of them ended.
         step = min(len(trial.scores) for trial in scored) - 1

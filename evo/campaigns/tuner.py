@@ -1,164 +1,154 @@
-"""Asks Optuna for trials, runs their cells side by side, and tells it how they did."""
+"""Runs a sweep's trials side by side, scores their cells and ends weak trials early."""
 
+import math
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from itertools import chain, repeat
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 
-import optuna
-
-from evo.campaigns.cells import Cell, series_of
-from evo.campaigns.runner import PARENT, CampaignProgress, Runner
+from evo.campaigns.cells import Cell
+from evo.campaigns.design import Design
+from evo.campaigns.ledger import Ledger
+from evo.campaigns.proposals import proposals
+from evo.campaigns.pruning import should_end
+from evo.campaigns.runner import PARENT, CampaignProgress, Runner, Watcher
 from evo.campaigns.space import Space
-from evo.campaigns.trials import STATES, UNFINISHED, State, Trial, TrialLog
-from evo.core.part import Unsuitable
-from evo.core.settings import Settings
-from evo.shop.model.instance import Instance
+from evo.campaigns.trials import State, Trial, TrialLog
+from evo.core.domain import Subject
+from evo.core.problem import Unsuitable
 
-_DEFAULT_TRIALS = 50
-# More at once would leave TPE nothing to learn from; further CPUs share the trials' cells.
+# More at once would leave the sampler nothing to learn from; further CPUs share the trials' cells.
 _MOST_OPEN_TRIALS = 8
+# A sampler might propose nothing suitable for ever.
 _MOST_UNSUITABLE_IN_A_ROW = 200
-_CELLS_BEFORE_PRUNING = 2
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The instances to tune on, and the defaults' mean cost on each, by its name."""
+
+    instances: list[Subject]
+    costs: dict[str, float]
+    # Takes a cost and the defaults' cost, and returns the difference in percent.
+    difference: Callable[[float, float], float]
+
+    @classmethod
+    def of(
+        cls, defaults: Design, ledger: Ledger, difference: Callable[[float, float], float]
+    ) -> "Baseline":
+        """The mean is over the feasible runs, where there are any."""
+        costs = {}
+        for series in defaults.series:
+            runs = (ledger.cost(series, seed) for seed in defaults.seeds)
+            feasible = [cost for cost in runs if cost is not None and cost < math.inf]
+            costs[series.instance] = fmean(feasible) if feasible else math.inf
+        return cls(defaults.instances, costs, difference)
 
 
 @dataclass
-class _Open:
+class _OpenTrial:
     trial: Trial
-    handle: optuna.Trial
+    # The tracker's key for the trial's run.
     key: str
     cells: list[Cell]
     submitted: int = 0
-    deviations: list[float] = field(default_factory=list)
+    differences: list[float] = field(default_factory=list)
 
 
 class Tuner:
-    """`baseline` is the defaults' mean value on each instance, from which trials deviate."""
-
     def __init__(
         self,
         space: Space,
-        baseline: list[tuple[Instance, float]],
+        baseline: Baseline,
         log: TrialLog,
         runner: Runner,
-        progress: Callable[[CampaignProgress], None] | None,
+        progress: Watcher | None,
     ) -> None:
-        self._space, self._log, self._runner, self._progress = space, log, runner, progress
-        self._instances = [instance for instance, _ in baseline]
-        self._baseline = {instance.name: value for instance, value in baseline}
-        self._open: list[_Open] = []
-        file, earlier = space.file, log.trials()
-        # A resumed sampler must not draw the same trials again.
-        seed = file.sampler_seed + len(earlier)
-        samplers = optuna.samplers
-        self._study = log.restore(
-            sampler=samplers.TPESampler(seed=seed, constant_liar=True)
-            if file.sampler == "tpe"
-            else samplers.RandomSampler(seed),
-            pruner=optuna.pruners.MedianPruner(n_warmup_steps=_CELLS_BEFORE_PRUNING - 1),
-        )
-        is_grid = file.sampler == "grid"
-        self._wanted = file.trials or (sum(1 for _ in space.grid()) if is_grid else _DEFAULT_TRIALS)
-        self._done = self._done_before = sum(t.state in ("complete", "pruned") for t in earlier)
-        self._numbered = len(earlier)
-        self._upcoming = self._proposals(earlier)
+        self._space, self._baseline, self._log = space, baseline, log
+        self._runner, self._progress = runner, progress
+        self._trials = log.trials()
+        self._upcoming = proposals(space, self._trials)
+        self._open: list[_OpenTrial] = []
+        self._wanted = space.trial_count
+        self._pruning = space.file.pruning(len(baseline.instances))
+        self._done = sum(trial.state in ("complete", "pruned") for trial in self._trials)
+        self._done_before = self._done
 
     def run(self) -> None:
         runner = self._runner
-        while self._open_trials() or runner.running:
+        while self._open_more() or runner.running:
             self._hand_out()
             ended = runner.collect() if runner.running else []
-            failed = {cell.parent for cell, value in ended if value is None}
+            failed = {cell.key for cell in ended if runner.cost(cell) is None}
             for each in list(self._open):
-                self._advance(each, each.key in failed)
+                if any(cell.key in failed for cell in each.cells[: each.submitted]):
+                    self._end(each, "failed")
+                else:
+                    self._score(each)
 
-    def _proposals(self, earlier: list[Trial]) -> Iterator[Trial | Settings | None]:
-        """Trials that failed or were cut off, then the grid's other points or the sampler's."""
-        unfinished = [Trial(t.number, t.settings) for t in earlier if t.state in UNFINISHED]
-        if self._space.file.sampler != "grid":
-            return chain(unfinished, repeat(None))
-        tried = {frozenset(trial.settings.items()) for trial in earlier}
-        return chain(
-            unfinished, (p for p in self._space.grid() if frozenset(p.items()) not in tried)
-        )
-
-    def _open_trials(self) -> bool:
-        refused = 0
-        while self._done + len(self._open) < self._wanted and refused < _MOST_UNSUITABLE_IN_A_ROW:
-            if len(self._open) >= min(self._runner.workers, _MOST_OPEN_TRIALS):
+    def _open_more(self) -> bool:
+        """Open as many trials as may run at once. Returns whether any is open."""
+        unsuitable = 0
+        while (
+            self._done + len(self._open) < self._wanted and unsuitable < _MOST_UNSUITABLE_IN_A_ROW
+        ):
+            if self._open and len(self._open) >= min(self._runner.workers, _MOST_OPEN_TRIALS):
+                break
+            if (trial := next(self._upcoming, None)) is None:
                 break
             try:
-                proposal = next(self._upcoming)
-            except StopIteration:
-                break
-            # A grid ends by itself, while a sampler might propose nothing suitable for ever.
-            refused = 0 if self._begin(proposal) or proposal is not None else refused + 1
+                self._open.append(self._opened(trial))
+                unsuitable = 0
+            except Unsuitable:
+                trial.state = "unsuitable"
+                # A grid ends by itself.
+                unsuitable += self._space.file.sampler != "grid"
+            self._log.save(trial)
         return bool(self._open)
 
-    def _begin(self, proposal: Trial | Settings | None) -> bool:
-        if proposal is not None:
-            self._study.enqueue_trial(
-                proposal.settings if isinstance(proposal, Trial) else proposal
-            )
-        handle = self._study.ask(self._space.distributions)
-        self._numbered += not isinstance(proposal, Trial)
-        trial = proposal if isinstance(proposal, Trial) else Trial(self._numbered, handle.params)
-        try:
-            plans = [self._space.plan(instance, trial.settings) for instance in self._instances]
-        except Unsuitable:
-            trial.state = "unsuitable"
-            self._study.tell(handle, state=STATES[trial.state])
-            self._log.save(trial)
-            return False
+    def _opened(self, trial: Trial) -> _OpenTrial:
+        """The cells go through all the instances with one seed before they take the next."""
+        file = self._space.file
         name, key = f"trial {trial.number}", f"{self._log.study}-trial-{trial.number}"
-        series = [(plan, series_of(plan)) for plan in plans]
-        seeds = self._space.file.seed_list
-        cells = [Cell(plan, name, each, seed, key) for seed in seeds for plan, each in series]
-        self._log.save(trial)
-        parameters = {k: v for k, v in plans[0].parameters.items() if k != "seed"}
-        self._runner.tracker.start(key, name, parameters | {"sweep": self._space.file.name}, PARENT)
-        self._open.append(_Open(trial, handle, key, cells))
-        return True
+        planned = [self._space.series(each, trial.settings) for each in self._baseline.instances]
+        cells = [
+            Cell(plan, replace(series, algorithm=name), seed, key)
+            for seed in file.seed_list
+            for series, plan in planned
+        ]
+        parameters = {k: v for k, v in cells[0].plan.parameters.items() if k != "seed"}
+        self._runner.tracker.start(key, name, parameters | {"sweep": file.name}, PARENT)
+        return _OpenTrial(trial, key, cells)
 
     def _hand_out(self) -> None:
+        """Give each free worker a cell of the trial that has the fewest under way."""
         runner = self._runner
-        while runner.running < runner.workers:
-            waiting = [each for each in self._open if each.submitted < len(each.cells)]
-            if not waiting:
+        while waiting := [each for each in self._open if each.submitted < len(each.cells)]:
+            if runner.running and runner.running >= runner.workers:
                 return
-            chosen = min(waiting, key=lambda each: each.submitted - len(each.deviations))
-            cell = chosen.cells[chosen.submitted]
+            chosen = min(waiting, key=lambda each: each.submitted - len(each.differences))
+            runner.submit(chosen.cells[chosen.submitted])
             chosen.submitted += 1
-            if cell.key not in runner.values:
-                runner.submit(cell)
 
-    def _advance(self, each: _Open, has_failed: bool) -> None:
+    def _score(self, each: _OpenTrial) -> None:
         """Score the cells in their order, so that all trials are compared on the same ones."""
-        if has_failed:
-            self._end(each, "failed")
-            return
-        for cell in each.cells[len(each.deviations) : each.submitted]:
-            if (value := self._runner.values.get(cell.key)) is None:
+        baseline = self._baseline
+        for cell in each.cells[len(each.differences) : each.submitted]:
+            if (cost := self._runner.cost(cell)) is None:
                 return
-            usual = self._baseline[cell.plan.subject.name]
-            each.deviations.append(deviation(value, usual))
-            each.trial.scores.append(fmean(each.deviations))
-            each.handle.report(each.trial.scores[-1], len(each.deviations) - 1)
-            if len(each.deviations) == len(each.cells):
+            each.differences.append(baseline.difference(cost, baseline.costs[cell.series.instance]))
+            each.trial.scores.append(fmean(each.differences))
+            if len(each.differences) == len(each.cells):
                 self._end(each, "complete")
-            elif self._space.file.prune and each.handle.should_prune():
+            elif self._pruning and should_end(self._pruning, each.trial, self._trials):
                 self._end(each, "pruned")
                 return
 
-    def _end(self, each: _Open, state: State) -> None:
+    def _end(self, each: _OpenTrial, state: State) -> None:
         trial, runner = each.trial, self._runner
         trial.state = state
-        self._study.tell(
-            each.handle, trial.scores[-1] if state == "complete" else None, STATES[state]
-        )
         self._log.save(trial)
-        metrics = {"score": trial.scores[-1], "cells": len(trial.scores)} if trial.scores else {}
+        metrics = {"score": trial.score, "cells": len(trial.scores)} if trial.scores else {}
         runner.tracker.summary(each.key, metrics, {"status": state})
         runner.tracker.end(each.key, "FAILED" if state == "failed" else "FINISHED")
         self._open.remove(each)
@@ -167,8 +157,3 @@ class Tuner:
             pace = (time.monotonic() - runner.started) / (self._done - self._done_before)
             left = pace * (self._wanted - self._done)
             self._progress(CampaignProgress(self._done, self._wanted, runner.failed, left))
-
-
-def deviation(value: float, usual: float) -> float:
-    """In percent. Where the usual value is 0, any other counts as twice as bad."""
-    return 100 * ((value - usual) / usual if usual else float(value > 0))

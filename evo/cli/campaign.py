@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -5,7 +6,10 @@ from typer import Argument, Exit, Option
 
 from evo.cli import options
 from evo.cli.showing import counting, duration, show_rows, tracking_hint
-from evo.cli.terminal import complain, say
+from evo.cli.terminal import complain, note, say
+from evo.tracking.process import start_early
+
+_MOST_RANKED = 20
 
 
 def campaign(
@@ -22,6 +26,8 @@ def campaign(
     if dry_run:
         _show_cells(file, output)
         return
+    if not no_tracking:
+        start_early()
     from evo.campaigns.campaign import campaign as run
 
     with counting("cells") as progress:
@@ -33,7 +39,15 @@ def campaign(
             tracking=not no_tracking,
             progress=progress,
         )
+    ranking = result.overall
+    say(replace(ranking, rows=ranking.rows[:_MOST_RANKED]).text())
+    if len(ranking.rows) > _MOST_RANKED:
+        say(f"and {len(ranking.rows) - _MOST_RANKED:,} more in the report")
+    say("")
+    for warning in result.warnings:
+        note(f"warning: {warning}")
     show_rows(
+        verdict=result.conclusion,
         cells=f"{result.cells:,}, of which {result.ran:,} ran now and {result.failed:,} failed",
         files=f"{result.folder} (results.csv, report.html)",
         MLflow=None if no_tracking else tracking_hint(result.folder),
@@ -47,20 +61,24 @@ def campaign(
 
 def _show_cells(file: Path, output: Path | None) -> None:
     from evo.campaigns.design import load_design
+    from evo.campaigns.ledger import Ledger
 
-    design = load_design(file)
-    missing, seeds = design.missing(output or design.setup.default_output), len(design.seeds)
-    for series, count in missing:
-        stops = {"s": series.time_limit, "generations": series.generations}
-        budget = " or ".join(f"{n:g} {unit}" for unit, n in stops.items() if n is not None)
-        say(f"{series.instance}  {series.algorithm}  {count} of {seeds} seeds to run  {budget}")
-    seconds = sum(count * (series.time_limit or 0) for series, count in missing)
-    untimed = [(series, count) for series, count in missing if series.time_limit is None and count]
-    costs = [f"at most {duration(seconds)} of one CPU"] if seconds or not untimed else []
-    if untimed:
-        generations = sum(count * (series.generations or 0) for series, count in untimed)
-        cells = sum(count for _, count in untimed)
-        costs.append(f"{generations:,} generations in {cells:,} cells without a time limit")
+    design = load_design(file, output)
+    missing, seeds = design.missing(Ledger(design.planner.output)), len(design.seeds)
+    for each, count in missing:
+        say(f"{each.instance}  {each.algorithm}  {count} of {seeds} seeds to run  {each.stops}")
+    cpus = design.planner.setup.cpus
+    seconds = cpus * sum(count * (series.stops.time_limit or 0) for series, count in missing)
+    untimed = [(each.stops, count) for each, count in missing if each.stops.time_limit is None]
+    cells = sum(count for _, count in untimed)
+    costs = [f"at most {duration(seconds)} of one CPU"] if seconds or not cells else []
+    if cells:
+        amounts = {
+            "generations": sum(count * (stops.generations or 0) for stops, count in untimed),
+            "evaluations": sum(count * (stops.evaluations or 0) for stops, count in untimed),
+        }
+        counts = " and ".join(f"{amount:,} {unit}" for unit, amount in amounts.items() if amount)
+        costs.append(f"{counts or 'an unknown time'} in {cells:,} cells without a time limit")
     show_rows(
         cells=f"{len(design.series) * seeds:,} = {len(design.instances):,} instances x "
         f"{len(design.algorithms):,} algorithms x {seeds:,} seeds; "

@@ -6,6 +6,8 @@ from typer import Argument
 
 from evo.cli import options
 from evo.cli.showing import counting, show_rows, tracking_hint
+from evo.cli.terminal import note
+from evo.tracking.process import start_early
 
 
 def sweep(
@@ -16,6 +18,8 @@ def sweep(
     no_tracking: options.NoTracking = False,
 ) -> None:
     """Tune settings with Optuna, and check the winner on held-out instances."""
+    if not no_tracking:
+        start_early()
     from evo.campaigns.sweep import sweep as run
 
     with counting("trials") as progress:
@@ -27,15 +31,15 @@ def sweep(
             tracking=not no_tracking,
             progress=progress,
         )
-    test = (
-        "too little data to test" if result.held_out_p is None else f"p = {result.held_out_p:.2g}"
-    )
-    verdict = "better than" if result.held_out_score < 0 else "no better than"
+    # Those known beforehand were shown at the start too, but a long sweep has scrolled them away.
+    for warning in result.warnings:
+        note(f"warning: {warning}")
     show_rows(
         winner=", ".join(f"{key}={value}" for key, value in result.settings.items()),
-        tuning=f"{result.score:+.2f}% against the defaults",
-        check=f"{result.held_out_score:+.2f}% on held-out runs: {verdict} the defaults ({test})",
+        tuning=f"{result.score:+.2f}% against the defaults, on average",
+        check=f"{result.held_out_score:+.2f}% on held-out runs, on average",
+        verdict=result.conclusion,
         files=f"{result.folder} (best.toml, report.html)",
-        use=f"evo solve INSTANCE --config {shlex.quote(str(result.config))}",
+        use=f"--config {shlex.quote(str(result.config))} with evo solve, or config= in Python",
         MLflow=None if no_tracking else tracking_hint(result.folder),
     )

@@ -31,6 +31,10 @@ class Domain(ABC, Generic[AnyProblem]):
     preset_folder: ClassVar[Path]
 
     @abstractmethod
+    def subjects(self, stated: dict[str, Any], folder: Path) -> list[Subject]:
+        """Those that a campaign file in `folder` states with these keys."""
+
+    @abstractmethod
     def problem(self, subject: Any, objective: Any, folder: Path) -> AnyProblem:
         """`objective` is as the user gave it, or None. Their files are sought in `folder`."""
 
@@ -72,6 +76,10 @@ class Domain(ABC, Generic[AnyProblem]):
     @abstractmethod
     def read_result(self, document: dict[str, Any], stored: dict[str, Any] | None) -> RunResult:
         """A result from its JSON, and from what `store` gave if that is at hand. Runs no code."""
+
+    def draw_saved(self, subject: Any, result_file: Path, title: str, picture: Path) -> bool:
+        """Draw the solution in a result's JSON as a PNG. Returns whether there is such a chart."""
+        return False
 
     def write_tables(self, result: Any, folder: Path) -> list[str]:
         """Write the files that are quick and must not be lost, and return their names."""

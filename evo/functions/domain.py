@@ -27,6 +27,12 @@ class FunctionDomain(Domain[FunctionProblem]):
     name = Function.domain
     preset_folder = presets.FOLDER
 
+    def subjects(self, stated: dict[str, Any], folder: Path) -> list[Any]:
+        arguments = dict(stated)
+        extent = {key: arguments.pop(key) for key in ("size", "low", "high") if key in stated}
+        space = space_from(arguments.pop("space"), **extent)
+        return [Function.given(arguments.pop("function"), space, folder=folder, **arguments)]
+
     def problem(self, subject: Function, objective: Any, folder: Path) -> FunctionProblem:
         """A function is its own objective. A campaign's `objective` is for the shops in it."""
         return FunctionProblem(subject)

@@ -1,81 +1,129 @@
-"""The charts of a campaign's or sweep's report, each as the bytes of a PNG file."""
+"""The charts of a campaign's or sweep's report."""
 
-import io
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullFormatter
+from matplotlib.cbook import boxplot_stats
+from matplotlib.ticker import MaxNLocator
 
 from evo.kernels.arrays import Floats
-from evo.reports.style import chart, label
+from evo.reports.style import COLOURS, GREY, VectorFigure, chart, fit_scale, label, plain_labels
 
-# Okabe and Ito's colours, which readers with any colour vision can tell apart.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
+MOST_CURVES = len(COLOURS)
+_LONGEST_NAME = 44
+# In inches: the width of the page, and the height of an axis and of one row of a chart.
+_WIDTH, _MARGIN, _ROW = 8.0, 0.8, 0.3
 
 
-def convergence_bands(moments: Floats, deviations: Mapping[str, Floats]) -> bytes:
+class BudgetAxis(NamedTuple):
+    """What the runs spend, and the amounts at which curves are drawn."""
+
+    label: str
+    moments: Floats
+    is_logarithmic: bool
+
+    def apply_to(self, axes: Axes) -> None:
+        axes.set_xlabel(self.label)
+        if self.is_logarithmic:
+            axes.set_xscale("log")
+            plain_labels(axes.xaxis)
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+
+
+def convergence_bands(axis: BudgetAxis, deviations: Mapping[str, Floats]) -> VectorFigure:
     """Each algorithm has a row for each run and a column for each moment."""
-    with chart(picture := io.BytesIO(), 9, 4) as axes:
-        for rows, colour in zip(deviations.values(), _COLOURS, strict=False):
-            ranked = np.where(np.isnan(rows), np.inf, rows)
-            quartiles = np.quantile(ranked, (0.25, 0.5, 0.75), axis=0, method="nearest")
-            low, middle, high = np.ma.masked_invalid(quartiles)
-            axes.fill_between(moments, low, high, color=colour, alpha=0.18, linewidth=0)
-            axes.plot(moments, middle, color=colour, linewidth=2)
+    quartiles = [
+        np.quantile(rows, (0.25, 0.5, 0.75), axis=0, method="nearest")
+        for rows in deviations.values()
+    ]
+    with chart(figure := VectorFigure("convergence"), _WIDTH, 3.6) as axes:
+        axis.apply_to(axes)
+        fit_scale(axes, "y", np.ravel(quartiles))
+        for each, colour in zip(quartiles, COLOURS, strict=False):
+            low, middle, high = np.ma.masked_invalid(each)
+            axes.fill_between(axis.moments, low, high, step="post", color=colour, alpha=0.18, lw=0)
+            axes.step(axis.moments, middle, "o-", where="post", markevery=[-1], color=colour, lw=2)
         axes.set(ylabel="deviation, %")
-        log_seconds(axes)
         _finish(axes, deviations)
-    return picture.getvalue()
+    return figure
 
 
-def time_to_target(seconds: Mapping[str, Sequence[float]], longest: float, title: str) -> bytes:
-    """A run that never reached its target has an infinite time."""
-    with chart(picture := io.BytesIO(), 4.6, 3.4) as axes:
-        start = longest / 1000
-        for times, colour in zip(seconds.values(), _COLOURS, strict=False):
-            reached = np.clip(sorted(filter(np.isfinite, times)), start, longest)
-            percent = 100 * np.arange(len(reached) + 1) / len(times)
-            axes.step(
-                [start, *reached, longest], [*percent, percent[-1]], where="post", color=colour
-            )
-        axes.set(ylim=(-3, 103), title=title, ylabel="runs, %")
-        log_seconds(axes)
-        _finish(axes, seconds)
-    return picture.getvalue()
+def runs_at_target(
+    axis: BudgetAxis, spent: Mapping[str, Sequence[float]], target: str
+) -> VectorFigure:
+    """`spent` is what each run took to reach the target, and infinite if it never did."""
+    with chart(figure := VectorFigure(f"target-{target}"), _WIDTH / 2, 3.2) as axes:
+        axis.apply_to(axes)
+        for amounts, colour in zip(spent.values(), COLOURS, strict=False):
+            reached = np.searchsorted(np.sort(amounts), axis.moments, side="right")
+            axes.step(axis.moments, 100 * reached / len(amounts), where="post", color=colour)
+        axes.set(ylim=(-3, 103), title=f"Target: {target}", ylabel="runs, %")
+        _finish(axes, spent)
+    return figure
 
 
-def shares(importances: Mapping[str, float]) -> bytes:
-    with chart(picture := io.BytesIO(), 7, 0.9 + 0.3 * len(importances)) as axes:
-        places = range(len(importances))
-        axes.barh(places, [100 * share for share in importances.values()], color=_COLOURS[0])
-        axes.set_yticks(places, [label(name, 40) for name in importances])
-        axes.invert_yaxis()
+def box_plots(deviations: Mapping[str, Sequence[float]]) -> VectorFigure:
+    height = _MARGIN + 1.3 * _ROW * len(deviations)
+    with chart(figure := VectorFigure("boxes"), _WIDTH, height) as axes:
+        fit_scale(axes, "x", np.concatenate(list(deviations.values())))
+        boxes = boxplot_stats([np.array(each) for each in deviations.values()])
+        for box in boxes:
+            box["fliers"] = np.unique(box["fliers"])
+        drawn = axes.bxp(
+            boxes,
+            orientation="horizontal",
+            widths=0.6,
+            patch_artist=True,
+            medianprops={"color": "black", "linewidth": 1.5},
+            flierprops={"markersize": 3, "markeredgecolor": GREY},
+        )
+        for place, box in enumerate(drawn["boxes"]):
+            box.set_facecolor((COLOURS[min(place, len(COLOURS) - 1)], 0.45))
+        _name_rows(axes, deviations, first=1)
+        axes.set(xlabel="deviation, %")
+        axes.grid(axis="x")
+    return figure
+
+
+def shares(importances: Mapping[str, float]) -> VectorFigure:
+    height = _MARGIN + _ROW * len(importances)
+    with chart(figure := VectorFigure("importance"), _WIDTH, height) as axes:
+        percents = [100 * share for share in importances.values()]
+        axes.barh(range(len(percents)), percents, color=COLOURS[0])
+        _name_rows(axes, importances, first=0)
         axes.set(xlabel="importance, %")
-    return picture.getvalue()
+    return figure
 
 
-def trial_history(trials: Sequence[tuple[int, float, bool]]) -> bytes:
+def trial_history(trials: Sequence[tuple[int, float, bool]]) -> VectorFigure:
     """Each trial's number, its score and whether it ran to its end."""
     numbers, scores, complete = map(np.array, zip(*trials, strict=True))
-    with chart(picture := io.BytesIO(), 9, 3.2) as axes:
-        axes.plot(numbers[complete], scores[complete], "o", color=_COLOURS[0])
-        axes.plot(numbers[~complete], scores[~complete], "x", color=_COLOURS[-1])
+    with chart(figure := VectorFigure("trials"), _WIDTH, 3.2) as axes:
+        axes.plot(numbers[complete], scores[complete], "o", color=COLOURS[0])
+        axes.plot(numbers[~complete], scores[~complete], "x", color=COLOURS[-1])
         best = np.minimum.accumulate(scores[complete])
-        axes.step(numbers[complete], best, where="post", color=_COLOURS[1])
-        axes.axhline(0, color="#555555", linestyle="--")
+        axes.step(numbers[complete], best, where="post", color=COLOURS[1])
+        axes.axhline(0, color=GREY, linestyle="--")
         axes.set(xlabel="trial", ylabel="score, %")
-        _finish(axes, ("complete", "pruned", "best so far", "defaults"))
-    return picture.getvalue()
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        _finish(axes, ("complete", "ended early", "best so far", "defaults"))
+    return figure
 
 
 def log_seconds(axes: Axes) -> None:
     axes.set(xscale="log", xlabel="seconds of search")
-    # The usual labels are formulas, which these charts do not parse.
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    plain_labels(axes.xaxis)
+
+
+def _name_rows(axes: Axes, names: Iterable[str], first: int) -> None:
+    labels = [label(name, _LONGEST_NAME) for name in names]
+    axes.set_yticks(range(first, first + len(labels)), labels)
+    axes.invert_yaxis()
 
 
 def _finish(axes: Axes, names: Iterable[str]) -> None:
     axes.grid()
-    axes.legend(axes.get_lines(), [label(name, 44) for name in names], fontsize=8)
+    axes.legend(axes.get_lines(), [label(name, _LONGEST_NAME) for name in names], fontsize=8)

@@ -33,7 +33,9 @@ def draw_convergence(
         fit_scale(axes, "y", values if bound is None else [*values, bound])
         if means:
             marker = "o" if len(means) == 1 else ""
-            axes.plot(*zip(*means, strict=True), color=_MEAN, marker=marker, label="population mean")
+            axes.plot(
+                *zip(*means, strict=True), color=_MEAN, marker=marker, label="population mean"
+            )
         if best:
             _draw_best(axes, best, end)
         if bound is not None:

@@ -41,6 +41,7 @@ _LONGEST_LABEL = 28
 _DOTS_PER_INCH = 110
 # Values that span more than this factor get a logarithmic axis.
 _WIDEST_LINEAR_RANGE = 1000
+_MOST_TICKS = 8
 
 
 @dataclass
@@ -93,6 +94,7 @@ def fit_scale(axes: Axes, which: Literal["x", "y"], values: ArrayLike) -> None:
         # The linear part gets a tenth of the axis, so that the label of 0 has room.
         threshold = 10 ** np.floor(np.log10(smallest))
         set_scale("symlog", linthresh=threshold, linscale=max(1.0, decades / 10))
+        axes.locator_params(which, numticks=_MOST_TICKS)
     plain_labels(axes.xaxis if which == "x" else axes.yaxis)
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from evo.files.cells import as_text
 
@@ -20,6 +21,10 @@ _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\n": " ",
     "\r": " ",
 }
+# More columns than this fit a printed page only in smaller type.
+_MOST_COLUMNS_ON_PAPER = 12
+# A longer table scrolls within the page.
+_MOST_ROWS_ON_SCREEN = 60
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,27 @@ class Table:
     name: str
     columns: Sequence[str]
     rows: Sequence[Sequence[object]]
+
+    @property
+    def is_wide(self) -> bool:
+        return len(self.columns) > _MOST_COLUMNS_ON_PAPER
+
+    @property
+    def is_long(self) -> bool:
+        return len(self.rows) > _MOST_ROWS_ON_SCREEN
+
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
+    def text(self) -> str:
+        """In aligned columns, for a terminal."""
+        lines = [[shown(cell) for cell in row] for row in (self.columns, *self.rows)]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        layout = "  ".join(
+            f"{{:{'<' if is_text else '>'}{width}}}"
+            for is_text, width in zip(self.text_columns(), widths, strict=True)
+        )
+        return "\n".join(layout.format(*line).rstrip() for line in lines)
 
     def csv(self) -> str:
         return "".join(map(csv_line, (self.columns, *self.rows)))
@@ -46,8 +72,9 @@ class Table:
 
 
 def shown(cell: object) -> str:
+    """Numbers keep two decimals, or three digits where they are very small or very large."""
     if isinstance(cell, float):
-        return f"{cell:.2g}" if 0 < abs(cell) < 0.1 else f"{cell:.2f}"
+        return f"{cell:.2f}" if cell == 0 or 1 <= abs(cell) < 1e12 else f"{cell:#.3g}"
     return "-" if cell is None else str(cell)
 
 

@@ -36,6 +36,11 @@ class ShopDomain(Domain[Problem]):
     name = Result.domain
     preset_folder = presets.FOLDER
 
+    def subjects(self, stated: dict[str, Any], folder: Path) -> list[Any]:
+        from evo.shop.instance_sets import find_instances
+
+        return find_instances(stated["instances"], folder, stated["shop"])
+
     def problem(self, subject: Any, objective: Any, folder: Path) -> Problem:
         if callable(objective) or (isinstance(objective, str) and ":" in objective):
             return CustomProblem(subject, UserFunction.given(objective, folder))
@@ -110,6 +115,13 @@ class ShopDomain(Domain[Problem]):
             changes=changes and Changes.from_document(changes),
             subject=from_json(stored["instance"], "the checkpoint") if stored else None,
         )
+
+    def draw_saved(self, subject: Any, result_file: Path, title: str, picture: Path) -> bool:
+        from evo.files.documents import load_json
+        from evo.shop.charts.gantt import draw_gantt
+
+        draw_gantt(subject, operations_in(load_json(result_file)["operations"]), title, picture)
+        return True
 
     def write_tables(self, result: Result, folder: Path) -> list[str]:
         with writing_to(folder / SCHEDULE):

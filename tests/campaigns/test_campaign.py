@@ -1,41 +1,22 @@
-import csv
 import json
 from pathlib import Path
 
 import pytest
 
 import evo
-from evo.campaigns.design import load_design
 from evo.shop.formats.writing import write_file
-from experiments.faults.commands import run_evo, started_evo
-from experiments.faults.nodes import alive, family_of, wait_for
-from tests.plugins import FRAGILE, MIRROR
+from experiments.faults.commands import run_evo
+from tests.campaigns.files import FILE, design, run
+from tests.plugins import FRAGILE
 from tests.stores import artifacts_of, runs_in
 
-FILE = """
-instances = ["tai-os-5x5-[12]"]
-seeds = 2
-stop = { generations = 3 }
-[algorithms.ga]
-population = [10, 20]
-"""
-
-
-def run(text=FILE, **options):
-    Path("c.toml").write_text(text)
-    return evo.campaign(
-        "c.toml", **{"output": "out", "executor": "local", "tracking": False} | options
-    )
-
-
-def design(text):
-    Path("c.toml").write_text(text)
-    return load_design(Path("c.toml"))
+pytestmark = pytest.mark.usefixtures("no_figures")
 
 
 def test_cells_equal_single_runs_and_mlflow_gets_a_child_for_each(store):
     seen = []
-    table = run(tracking=True, progress=seen.append).to_dataframe()
+    result = run(tracking=True, progress=seen.append)
+    table = result.to_dataframe()
     assert len(table) == seen[-1].done == seen[-1].total == 8
     row = table.query("algorithm == 'ga[population=20]' and seed == 2").iloc[1]
     options = {"algorithm": "ga", "generations": 3, "seed": 2, "tracking": False}
@@ -46,6 +27,10 @@ def test_cells_equal_single_runs_and_mlflow_gets_a_child_for_each(store):
     assert sorted(child.data.metrics["value"] for child in children) == sorted(table.value)
     assert len(runs_in(store, "params.population = '10' and metrics.best_cost > 0")) == 4
     assert {each.info.status for each in runs_in(store)} == {"FINISHED"}
+    best = result.ranking.iloc[0]
+    ranks = [value for key, value in parent.data.metrics.items() if key.endswith("mean_rank")]
+    assert (len(ranks), min(ranks)) == (2, best["mean rank"])
+    assert "report.html" in parent.data.tags["mlflow.note.content"]
 
 
 def test_only_missing_and_changed_cells_run_again(folder):
@@ -54,27 +39,6 @@ def test_only_missing_and_changed_cells_run_again(folder):
     assert run(text.replace("seeds = 2", "seeds = 3") + "[algorithms.de]").ran == 4
     changed = run(text.replace("generations = 3", "generations = 4"))
     assert (changed.ran, list(changed.to_dataframe().generations)) == (2, [4, 4])
-
-
-def test_an_edited_shop_or_plug_in_is_a_changed_cell(folder):
-    text = FILE.replace("tai-os-5x5-[12]", "shop.txt") + 'mutation = "parts:mirror"'
-    prints = set()
-    for times, code in (("1 2", MIRROR), ("1 3", MIRROR), ("1 3", MIRROR.replace("[::-1]", ""))):
-        Path("shop.txt").write_text(f"2 2\n{times}\n3 4\n")
-        Path("parts.py").write_text(code)
-        prints.add(design(text).series[0].fingerprint)
-    assert len(prints) == 3
-
-
-def test_a_module_that_two_plug_ins_import_counts_for_both(folder):
-    for name in "ab":
-        Path(f"{name}.py").write_text(f"import shared_by_both\n{MIRROR}")
-    text = FILE.replace("population = [10, 20]", 'mutation = ["a:mirror", "b:mirror"]')
-    prints = []
-    for version in "12":
-        Path("shared_by_both.py").write_text(version)
-        prints.append({series.fingerprint for series in design(text).series})
-    assert prints[0].isdisjoint(prints[1])
 
 
 def test_a_failed_cell_is_recorded_and_the_rest_go_on(folder, caplog):
@@ -87,23 +51,16 @@ def test_a_failed_cell_is_recorded_and_the_rest_go_on(folder, caplog):
     assert "the spindle snapped" in Path("out/report.html").read_text()
 
 
-def test_a_killed_campaign_on_ray_goes_on_where_it_was(folder):
-    Path("parts.py").write_text(MIRROR)
-    text = (
-        FILE.replace("= 3", "= 200").replace("5x5", "7x7")
-        + 'islands = 3\nmutation = "parts:mirror"'
-    )
-    Path("c.toml").write_text(text.replace("seeds = 2", "seeds = 1000"))
-    ledger = Path("out/cells.jsonl")
-    with started_evo("campaign c.toml --output out --no-tracking") as driver:
-        wait_for(lambda: ledger.exists() and ledger.read_text().count("cell") > 4)
-        family = family_of(driver.pid)
-        driver.kill()
-    wait_for(lambda: not alive(family))
-    ledger.write_text(ledger.read_text() + '{"cell": "cut off')
-    resumed, fresh = run(text), run(text, output="fresh")
-    assert resumed.ran < fresh.ran
-    assert list(resumed.to_dataframe().value) == list(fresh.to_dataframe().value)
+def test_a_timed_cell_runs_an_island_on_each_of_its_cpus(folder, monkeypatch):
+    text = FILE.replace("generations = 3", "time_limit = 0.05").replace("seeds = 2", "cpus = 2")
+    text = text.replace("[12]", "1").replace("[10, 20]", "10")
+    plan = next(design(text).cells()).plan
+    assert (plan.options.executor, plan.options.workers, plan.model.islands) == ("threads", 2, 2)
+    monkeypatch.setattr("evo.campaigns.runner.available_cpus", lambda: 1)
+    with pytest.raises(evo.InputError, match="wants 2 CPUs"):
+        run(text)
+    monkeypatch.setattr("evo.campaigns.runner.available_cpus", lambda: 2)
+    assert run(text).to_dataframe().value.count() == 1
 
 
 def test_instances_come_from_names_ranges_and_files(folder):
@@ -136,6 +93,8 @@ def test_a_dry_run_prints_the_scaled_cost_and_writes_nothing(folder):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
+        ('instances = ["tai-os-5x5-[12]"]', "", "nothing to solve"),
+        ("seeds = 2", 'objective = ["makespan", "total-completion"]', "give `reference`"),
         ("seeds", "sedes", "did you mean 'seeds'"),
         ("seeds = 2", "seeds = 0", "seeds"),
         ("seeds = 2", "seeds = 900000", "exceed the limit"),
@@ -152,18 +111,3 @@ def test_the_whole_file_is_checked_first(folder, old, new, message):
     with pytest.raises(evo.InputError, match=f"c.toml.*{message}"):
         run(FILE.replace(old, new))
     assert not Path("out").exists()
-
-
-def test_names_stay_text_in_the_report_and_its_tables(folder):
-    names = ["=1+1", "<b>", "$x_{$"]
-    tables = "".join(f'[algorithms."{name}"]\npreset = "ga"\n' for name in names)
-    run(FILE.partition("[algorithms")[0].replace("[12]", "1") + tables)
-    Path("out/report.html").unlink()
-    page = evo.report("out").read_text()
-    assert "&lt;b&gt;" in page
-    assert "<b>" not in page
-    assert "too little data" in page
-    for file in ("results.csv", "table-overall.csv"):
-        rows = csv.DictReader(Path("out", file).read_text().splitlines())
-        assert {row["algorithm"] for row in rows} == {"'=1+1", "<b>", "$x_{$"}
-    assert r"\$x\_\{\$" in Path("out/table-overall.tex").read_text()

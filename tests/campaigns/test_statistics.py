@@ -1,48 +1,102 @@
 import math
 
+import numpy as np
 import pytest
+from scipy import stats
 
-from evo.campaigns.statistics import Comparison, holm
-from evo.campaigns.tables import overall_table
+from evo.campaigns.manifest import Series, Stops
+from evo.campaigns.paired_test import LEVEL
+from evo.campaigns.report.tables import overall_table
+from evo.campaigns.statistics import Comparison
+from evo.campaigns.verdicts import DEFAULTS, TUNED, campaign_verdict, sweep_verdict
 
 
-def comparison(values, known=None, bound=100):
-    row = {"search_seconds": 1, "trace": [], "best_known": known, "lower_bound": bound}
+def comparison(values, bound=100, **series):
+    """Each algorithm has an entry for each instance: a value, or a list of one for each seed."""
+    line = {"search_seconds": 1, "generations": 1, "evaluations": 1, "lower_bound": bound}
     return Comparison(
-        row | {"instance": f"shop {number}", "algorithm": algorithm, "value": value}
+        (
+            Series(f"shop {number}", algorithm, "", Stops(), **series),
+            seed,
+            line | {"value": value, "status": "feasible"},
+        )
         for algorithm, each in values.items()
-        for number, value in enumerate(each)
+        for number, runs in enumerate(each)
+        for seed, value in enumerate(np.atleast_1d(runs).tolist())
     )
 
 
-def test_a_clear_order_has_the_textbook_p_values():
+def test_a_clear_order_has_the_textbook_figures():
     found = comparison(
-        {
-            name: [base + n for n in range(8)]
-            for name, base in zip("cab", (130, 110, 120), strict=True)
-        }
+        {name: base + np.arange(8) for name, base in [("c", 130), ("a", 110), ("b", 120)]}
     )
-    assert found.mean_ranks == {"a": 1, "b": 2, "c": 3}
+    assert list(found.mean_ranks.items()) == [("a", 1), ("b", 2), ("c", 3)]
     # Friedman's statistic is 16 on two degrees of freedom; 2 of 2**8 sign patterns are as extreme.
     assert found.friedman_p() == pytest.approx(math.exp(-8))
-    assert found.pairings()[0] == ("a", "b", 8, 0, 0, 2 / 256, 3 * 2 / 256)
+    first = found.pairings[0]
+    assert (first.other, first.test.p, first.corrected_p) == ("b", 2 / 256, 3 * 2 / 256)
+    # Demšar's Table 5 gives q = 2.343 for three algorithms.
+    assert found.critical_difference() == pytest.approx(2.343 * math.sqrt(3 * 4 / (6 * 8)), 1e-3)
+    assert found.groups(found.algorithms) == []
+    assert "is better than every other algorithm" in campaign_verdict(found)
 
 
-def test_ties_and_few_instances_are_no_evidence():
+def test_the_diagram_joins_those_that_the_tests_do_not_tell_apart():
+    level = 110 + np.arange(10)
+    found = comparison({"a": level, "b": level + np.resize([2, 1, -3], 10), "c": level + 20})
+    assert found.groups(found.algorithms) == [["a", "b"]]
+    assert "better than 1 of the 2 others" in campaign_verdict(found)
+
+
+def test_ties_and_few_runs_are_no_evidence():
     assert comparison({name: [100] * 8 for name in "abc"}).friedman_p() == 1
     few = comparison({"a": [101, 102], "b": [103, 104], "c": [105, 106]})
     assert few.friedman_p() is None
-    assert {pairing.corrected_p for pairing in few.pairings()} == {None}
+    assert {pairing.verdict for pairing in few.pairings} == {"too little data"}
 
 
-def test_holms_correction_is_monotone():
-    assert holm([0.01, 0.04, 0.03, None]) == pytest.approx([0.04, 0.09, 0.09, None])
+@pytest.mark.parametrize(("instances", "observations"), [(5, 15), (6, 6)])
+def test_seeds_count_only_where_instances_are_too_few(instances, observations):
+    found = comparison({TUNED: [[101, 102, 103]] * instances, DEFAULTS: [[104] * 3] * instances})
+    assert found.test(TUNED, DEFAULTS).wins == observations
+    assert ("15 paired runs on 5" in sweep_verdict(found)) == (instances == 5)
+
+
+def test_the_chance_of_beating_another_is_mann_and_whitneys():
+    ours, theirs = [101, 103, 103, 108], [103, 104, 102, 109]
+    expected = stats.mannwhitneyu(theirs, ours).statistic / 16
+    assert comparison({"a": [ours], "b": [theirs]}).superiority("a", "b") == expected
+
+
+@pytest.mark.parametrize(("instances", "seeds"), [(2, 5), (8, 2)])
+def test_equal_algorithms_are_called_better_about_as_rarely_as_the_level_says(instances, seeds):
+    """Skewed runs on instances of unlike scale. Each side of the test has half its level."""
+    rng, repeats = np.random.default_rng(1), 300
+    scales = 10.0 ** np.arange(instances)[:, np.newaxis]
+    verdicts = [
+        comparison({name: scales * rng.lognormal(size=(instances, seeds)) for name in "ab"})
+        .test("a", "b")
+        .verdict()
+        for _ in range(repeats)
+    ]
+    low, high = stats.binom.interval(0.99, repeats, LEVEL / 2)
+    assert 0 < low <= verdicts.count("better") <= high
 
 
 @pytest.mark.parametrize(
-    ("known", "bound", "deviation", "success"),
-    [(105, 100, 100 / 21, 0), (None, 100, 10, 100), (None, 0, 0, 100)],
+    ("values", "options", "deviations", "successes"),
+    [
+        ((110, 126), {"best_known": 105}, [100 / 21, 20], [0, 0]),
+        ((110, 126), {}, [10, 26], [100, 0]),
+        ((0, 3), {"bound": 0}, [0, 100], [100, 0]),
+        ((-8, -2), {"bound": None}, [0, 100], [100, 0]),
+        ((1e-30, 1e-3), {"bound": None}, [0, 100], [100, 0]),
+        ((50, 40), {"bound": None, "is_hypervolume": True}, [0, 20], [100, 0]),
+        ((110, math.inf), {}, [10, None], [100, 0]),
+    ],
 )
-def test_deviation_is_from_the_best_reference_at_hand(known, bound, deviation, success):
-    [row] = overall_table(comparison({"a": [110]}, known, bound)).rows
-    assert row[3:5] == pytest.approx([deviation, success])
+def test_deviation_is_from_the_best_reference_at_hand(values, options, deviations, successes):
+    rows = overall_table(comparison({"b": [values[1]], "a": [values[0]]}, **options)).records()
+    assert [row["algorithm"] for row in rows] == ["a", "b"]
+    assert [row["deviation %"] for row in rows] == pytest.approx(deviations)
+    assert [row["success %"] for row in rows] == successes

@@ -1,11 +1,18 @@
+import csv
+import warnings
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 import evo
+from evo.cli.main import app
 from evo.cluster.connection import connected
+from experiments.campaigns.placebo import verdicts_of_placebos
 from tests.plugins import FRAGILE, MIRROR
 from tests.stores import runs_in
+
+pytestmark = pytest.mark.usefixtures("no_figures")
 
 FILE = """
 instances = ["tight-5x5-{1..2}"]
@@ -23,6 +30,7 @@ mutation = ["swap", "parts:mirror"]
 "mutation.span" = { low = 2, high = 9 }
 mutation_rate = {}
 """
+HEAD = FILE.partition("[space]")[0].replace("trials = 16", "trials = 2")
 
 
 def sweep(text=FILE, **options):
@@ -36,8 +44,8 @@ def sweep(text=FILE, **options):
 def test_a_sweep_on_ray_beats_the_defaults_and_writes_a_config(store):
     with connected():
         result = sweep(FILE.replace('"swap", ', ""), executor="ray", tracking=True)
-    assert result.held_out_score < 0
-    assert result.held_out_p < 0.05
+    assert (result.verdict, result.held_out_p < 0.05) == ("better", True)
+    assert result.interval[0] <= result.effect <= result.interval[1] < 0
     assert result.settings["encoding.builder"] == "gap-filling"
     solved = evo.solve("tight-5x5-3", config=result.config, generations=2, seed=3, tracking=False)
     assert f"tight-5x5-3,tuned,3,{solved.value}," in Path("out/results.csv").read_text()
@@ -45,18 +53,57 @@ def test_a_sweep_on_ray_beats_the_defaults_and_writes_a_config(store):
     assert len(runs_in(store, "metrics.cells > 0")) == 16
 
 
-def test_an_interrupted_sweep_resumes_and_prunes(folder):
+def test_the_terminal_the_report_and_the_result_have_one_verdict(folder):
+    result = sweep(HEAD + '[space]\n"encoding.builder" = ["gap-filling"]')
+    command = "sweep mine/s.toml --output out --executor local --no-tracking"
+    assert result.conclusion in CliRunner().invoke(app, command).stdout
+    page = Path("out/report.html").read_text()
+    assert result.conclusion in page
+    assert "The winner is trial 1, with encoding.builder = gap-filling" in page
+    [row] = csv.DictReader(Path("out/table-tests.csv").read_text().splitlines())
+    assert (row["verdict"], float(row["p"])) == (result.verdict, result.held_out_p)
+
+
+def test_defaults_swept_against_themselves_are_rarely_better(folder):
+    """Of 12 sweeps, 0.3 should be. The sign alone would make it 6."""
+    verdicts = verdicts_of_placebos(12)
+    assert verdicts["better"] <= 2
+    assert verdicts["no clear difference"] >= 8
+
+
+@pytest.mark.parametrize(
+    ("stop", "is_fair"), [("generations = 2", False), ("evaluations = 90", True)]
+)
+def test_a_budget_that_lets_a_setting_buy_evaluations_is_warned_of(folder, caplog, stop, is_fair):
+    result = sweep(HEAD.replace("generations = 2", stop) + "[space]\npopulation = [30]")
+    assert ("tuning population lets a trial buy more evaluations" in caplog.text) != is_fair
+    assert ("times the evaluations of" in Path("out/report.html").read_text()) != is_fair
+    assert len(result.warnings) == (0 if is_fair else 2)
+
+
+def test_a_step_that_does_not_divide_its_range_gets_a_plain_message(folder):
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        result = sweep(HEAD + "[space]\nmutation_rate = { low = 0, high = 1, step = 0.3 }")
+    assert result.warnings == ("The steps of space.mutation_rate end at 0.9, short of 1.",)
+
+
+def test_a_resumed_sweep_takes_the_path_of_one_never_interrupted(folder):
     def interrupt(progress):
-        if progress.done == 3:
+        if progress.done in (3, 12):
             raise KeyboardInterrupt
 
-    with pytest.raises(KeyboardInterrupt):
-        sweep(progress=interrupt)
+    text = FILE.replace("seeds = 2", "seeds = 4")
+    for _ in range(2):
+        with pytest.raises(KeyboardInterrupt):
+            sweep(text, progress=interrupt)
+    # As if the last trial had been cut off before its end was recorded.
+    log = Path("out/trials.jsonl")
+    log.write_text(log.read_text().rstrip().rpartition("\n")[0] + "\n")
     seen = []
-    states = sweep(progress=seen.append).to_dataframe().state.value_counts()
-    assert [each.done for each in seen] == list(range(4, 17))
-    assert states["complete"] + states["pruned"] == 16
-    assert states["unsuitable"]
+    resumed = sweep(text, progress=seen.append).to_dataframe()
+    assert [each.done for each in seen] == list(range(12, 17))
+    assert resumed.equals(sweep(text, output="whole").to_dataframe())
+    assert set(resumed.state) == {"complete", "pruned", "unsuitable"}
 
 
 def test_failed_trials_run_again(folder):
@@ -64,7 +111,7 @@ def test_failed_trials_run_again(folder):
         FRAGILE.replace("search.generation >= self.after", "not os.path.exists('needed')")
         + "import os"
     )
-    text = FILE.partition("[space]")[0].replace("16", "2") + '[space]\nimprover = ["needy:Fragile"]'
+    text = HEAD + '[space]\nimprover = ["needy:Fragile"]'
     with pytest.raises(evo.EvoError, match="no trial ran to its end"):
         sweep(text)
     Path("needed").touch()
@@ -72,7 +119,7 @@ def test_failed_trials_run_again(folder):
 
 
 def test_a_grid_tries_each_point_once(folder):
-    head = FILE.partition("[space]")[0].replace("trials = 16", 'sampler = "grid"')
+    head = HEAD.replace("trials = 2", 'sampler = "grid"')
     space = "[space]\npopulation = [4, 6]\nmutation_rate = { low = 0, high = 1, step = 0.5 }"
     table = sweep(head + space).to_dataframe()
     assert sorted(zip(table.population, table.mutation_rate, strict=True)) == [

@@ -11,6 +11,13 @@ from evo.campaigns.format_1.auto import auto_layers
 from evo.campaigns.format_1.parts import NotInRelease, PartResolver, PluginFinder, release, value_of
 from evo.core.settings import Settings
 
+_OBJECTIVES = (
+    "makespan",
+    "total-completion",
+    "mean-flow-time",
+    "weighted-mean-completion",
+    "total-weighted-tardiness",
+)
 _OPTIONS = ("objective", "islands", "stop", "migration")
 # The release took these and left them out of the fingerprint.
 _CIRCUMSTANCES = ("resource_timeout", "checkpoint_seconds")
@@ -27,14 +34,25 @@ class Resolution:
 
     def fingerprint(self, algorithm: str) -> str:
         instance = self.instance
-        return hashed(
+        return _hashed(
             instance.name, instance.digest, algorithm, self.parameters, self.plugin_digests
         )
 
 
-def hashed(*content: object) -> str:
+def _hashed(*content: object) -> str:
     text = json.dumps(content, sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def study_fingerprint(
+    defaults: list[str | None], seeds: list[int], space: dict[str, Any], digests: list[str]
+) -> str:
+    return _hashed(defaults, seeds, space, sorted(digests))
+
+
+def trial_difference(cost: float, usual: float) -> float:
+    """How a trial's cell was scored. Trials that join an old study must be scored alike."""
+    return 100 * ((cost - usual) / usual if usual else float(cost > 0))
 
 
 @dataclass(frozen=True)
@@ -49,6 +67,8 @@ class Resolver:
         `today` holds the settings as they resolve now. Only the defaults that a plug-in's own code
         computes are taken from there.
         """
+        if stated.get("objective") not in _OBJECTIVES:
+            raise NotInRelease("objective")
         settings = {key: value for key, value in stated.items() if key not in _CIRCUMSTANCES}
         presets = _take_presets(settings)
         options = {key: settings.pop(key) for key in list(settings) if _is_option(key)}
@@ -90,7 +110,11 @@ def _is_option(key: str) -> bool:
 
 def _take_presets(settings: Settings) -> list[str]:
     algorithm = settings.get("algorithm")
-    if "preset" not in settings and isinstance(algorithm, str) and algorithm in release()["presets"]:
+    if (
+        "preset" not in settings
+        and isinstance(algorithm, str)
+        and algorithm in release()["presets"]
+    ):
         settings["preset"] = settings.pop("algorithm")
     given = settings.pop("preset", "custom" if "algorithm" in settings else "auto")
     names = given if isinstance(given, list) else str(given).split(",")

@@ -1,4 +1,4 @@
-"""Gives every parameter of an algorithm and of its parts the value that the first release gave it."""
+"""Gives each parameter of an algorithm and its parts the value that the first release did."""
 
 import inspect
 import tomllib
@@ -95,8 +95,6 @@ class PartResolver:
         target, digest = self._find_plugin(kind, name)
         self.plugin_digests += filter(None, [digest])
         if inspect.isclass(target):
-            if key == "encoding":
-                self._genome = target.genome
             self._plugin_class(target, "" if key == "algorithm" else f"{key}.")
             return
         usual = release()["usual_arguments"]
@@ -109,6 +107,8 @@ class PartResolver:
         self._function(arguments, f"{key}.")
 
     def _plugin_class(self, target: Any, prefix: str) -> None:
+        if prefix == "encoding.":
+            self._genome = target.genome
         hints = get_type_hints(target)
         for each in fields(target):
             key, annotation = prefix + each.name, hints[each.name]

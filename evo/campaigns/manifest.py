@@ -1,0 +1,103 @@
+"""`campaign.json`: the cells that a campaign or sweep wants, and what its report must know."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from pydantic import TypeAdapter, ValidationError
+
+from evo.errors import InputError
+from evo.storage import write_text
+
+FORMAT = 2
+MANIFEST = "campaign.json"
+
+Kind = Literal["campaign", "sweep"]
+
+
+@dataclass(frozen=True)
+class Stops:
+    """What ends the cells of a series."""
+
+    time_limit: float | None = None
+    generations: int | None = None
+    evaluations: int | None = None
+    target: float | None = None
+    stagnation: int | None = None
+
+    def __str__(self) -> str:
+        wording = (
+            (self.time_limit, "{:,g} s"),
+            (self.generations, "{:,} generations"),
+            (self.evaluations, "{:,} evaluations"),
+            (self.target, "a value of {:.10g}"),
+            (self.stagnation, "{:,} generations without progress"),
+        )
+        stops = [text.format(amount) for amount, text in wording if amount is not None]
+        return " or ".join(stops) or "not recorded"
+
+    @property
+    def counts_generations(self) -> bool:
+        """Whether a setting that does more work in a generation gets more work done."""
+        return self.generations is not None or self.stagnation is not None
+
+
+@dataclass(frozen=True)
+class Series:
+    """One algorithm on one instance: a cell for each seed."""
+
+    instance: str
+    algorithm: str
+    fingerprint: str
+    stops: Stops
+    best_known: int | float | None = None
+    # Whether a cell's value is the hypervolume of a front, for which higher is better.
+    is_hypervolume: bool = False
+    # The fingerprint under which the first release filed the cells that it finished.
+    format_1_fingerprint: str | None = None
+
+    def key(self, seed: int) -> str:
+        return f"{self.fingerprint}-{seed}"
+
+    def keys(self, seed: int) -> list[str]:
+        """The keys under which the ledger may hold a cell, the older first."""
+        older = [f"{self.format_1_fingerprint}-{seed}"] if self.format_1_fingerprint else []
+        return [*older, self.key(seed)]
+
+
+@dataclass(frozen=True)
+class Manifest:
+    kind: Kind
+    name: str
+    objective: str
+    seeds: list[int]
+    series: list[Series]
+    # For a sweep, the fingerprint of the trials that count.
+    study: str = ""
+    # For a sweep, the sentences that say how its trials were run.
+    method: str = ""
+    warnings: list[str] = field(default_factory=list)
+    format: int = FORMAT
+
+    def save(self, folder: Path) -> None:
+        write_text(folder / MANIFEST, json.dumps(asdict(self)))
+
+    @classmethod
+    def load(cls, folder: Path) -> "Manifest":
+        path = folder / MANIFEST
+        if not path.is_file():
+            raise InputError(f"{folder} holds no campaign or sweep; give the folder that one wrote")
+        try:
+            document = json.loads(path.read_bytes())
+            if document["format"] == 1:
+                for series in document["series"]:
+                    series["stops"] = {key: series[key] for key in ("time_limit", "generations")}
+            if document["format"] <= FORMAT:
+                return TypeAdapter(cls).validate_python(document)
+        except (ValidationError, ValueError, LookupError, TypeError):
+            pass
+        raise InputError(
+            f"{path} is damaged or needs a newer evoshop; if it is damaged, delete it and run "
+            "the campaign again, which repeats no cell"
+        )

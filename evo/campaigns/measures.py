@@ -1,0 +1,97 @@
+"""One run as the statistics see it, and the yardstick by which an instance's runs are measured.
+
+Here a *cost* is a value for which lower is better: a hypervolume has its sign turned, and a
+result that breaks a hard limit costs infinitely much.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean, median
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evo.campaigns.manifest import Series
+from evo.campaigns.paired_test import relative_difference
+from evo.kernels.arrays import Floats
+
+_FEASIBLE = ("optimal", "feasible")
+
+
+def cost_of(value: float, status: str, is_hypervolume: bool) -> float:
+    if status not in _FEASIBLE or math.isnan(value):
+        return math.inf
+    return -value if is_hypervolume else value
+
+
+class Run(NamedTuple):
+    cost: float
+    lower_bound: float | None
+    seconds: float
+    generations: int
+    evaluations: int
+
+    @classmethod
+    def of(cls, line: dict[str, Any], series: Series) -> "Run":
+        """From a cell's line in the ledger."""
+        return cls(
+            cost_of(line["value"], line["status"], series.is_hypervolume),
+            line["lower_bound"],
+            line["search_seconds"],
+            line["generations"],
+            line["evaluations"],
+        )
+
+
+class Outcome(NamedTuple):
+    """How some runs did together. Outcomes sort from best to worst."""
+
+    infeasible_share: float
+    # The mean over the feasible runs.
+    mean_cost: float
+
+    @classmethod
+    def of(cls, runs: Sequence[Run]) -> "Outcome":
+        feasible = [run.cost for run in runs if run.cost < math.inf]
+        return cls(1 - len(feasible) / len(runs), fmean(feasible) if feasible else math.inf)
+
+    def difference_from(self, other: "Outcome") -> float:
+        if self.infeasible_share != other.infeasible_share:
+            return math.copysign(100.0, self.infeasible_share - other.infeasible_share)
+        return relative_difference(self.mean_cost, other.mean_cost)
+
+
+@dataclass(frozen=True)
+class Yardstick:
+    """A cost's deviation is 100 (cost - reference) / unit.
+
+    Where a reference above 0 is known beforehand, the unit is that reference, as is usual. A
+    percentage of a value that may be 0, tiny or negative means nothing. There the reference is the
+    best cost found, and the unit is its distance from the worst: the relative deviation index.
+    """
+
+    reference: float
+    unit: float
+    source: str
+    # The cost at which a run succeeds.
+    goal: float
+    median: float
+
+    @classmethod
+    def of(cls, runs: Sequence[Run], series: Series) -> "Yardstick":
+        costs = [run.cost for run in runs if math.isfinite(run.cost)] or [0.0]
+        best, known, target = min(costs), series.best_known, series.stops.target
+        if series.is_hypervolume:
+            return cls(best, abs(best) or 1.0, "best found", best, median(costs))
+        goal = next(each for each in (target, known, best) if each is not None)
+        bounds = (run.lower_bound for run in runs if run.lower_bound is not None)
+        for reference, source in (known, "best known"), (max(bounds, default=None), "lower bound"):
+            if reference is not None and reference > 0:
+                return cls(reference, reference, source, goal, median(costs))
+        spread = max(costs) - best
+        return cls(best, spread or abs(best) or 1.0, "best found", goal, median(costs))
+
+    def deviations(self, costs: Sequence[float] | Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return np.asarray(100 * np.subtract(costs, self.reference, dtype=float) / self.unit)

@@ -1,0 +1,42 @@
+"""Campaign files and users' code that several tests share."""
+
+from pathlib import Path
+
+import evo
+from evo.campaigns.design import load_design
+
+LOCALLY = {"output": "out", "executor": "local", "tracking": False}
+
+FILE = """
+instances = ["tai-os-5x5-[12]"]
+seeds = 2
+stop = { generations = 3 }
+[algorithms.ga]
+population = [10, 20]
+"""
+
+FUNCTIONS = """
+import numpy as np
+
+ANGLES = 2 * np.pi * np.arange(7) / 7
+CITIES = np.exp(1j * ANGLES)
+
+def tour_length(order):
+    return np.abs(CITIES[order] - CITIES[np.roll(order, 1)]).sum()
+
+def bowl(points):
+    return (points**2).sum(axis=1) - 5
+
+def last_start(schedule, problem):
+    return -schedule.min() + schedule.max()
+"""
+
+
+def run(text=FILE, **options):
+    Path("c.toml").write_text(text)
+    return evo.campaign("c.toml", **LOCALLY | options)
+
+
+def design(text):
+    Path("c.toml").write_text(text)
+    return load_design(Path("c.toml"), Path("out"))

@@ -1,0 +1,35 @@
+import numpy as np
+
+from evo.campaigns.pruning import should_end
+from evo.campaigns.trials import Trial
+
+# Instances differ far more than trials do, which only a paired test sees through.
+LEADER = np.array([30, -20, 10, -40, 25, -5, 0, 15, -30, 5, 20, -10])
+
+
+def trial(differences, state="running"):
+    means = np.cumsum(differences) / np.arange(1, len(differences) + 1)
+    return Trial(0, {}, state, means.tolist())
+
+
+def ends_after(rule, differences, others):
+    cells = range(1, len(differences) + 1)
+    return next((n for n in cells if should_end(rule, trial(differences[:n]), others)), None)
+
+
+def test_a_race_ends_a_trial_at_the_first_paired_evidence():
+    leader = [trial(LEADER, "complete")]
+    assert ends_after("race", LEADER + 1, leader) == 5
+    assert ends_after("race", LEADER, leader) is None
+    assert ends_after("race", LEADER + np.resize([2, -1], 12), leader) is None
+
+
+def test_before_any_trial_is_complete_the_best_one_running_leads():
+    assert ends_after("race", LEADER + 1, [trial(LEADER[:7]), trial(LEADER + 9)]) == 5
+    assert ends_after("race", LEADER + 1, [trial(LEADER, "pruned")]) is None
+
+
+def test_one_lucky_cell_protects_no_trial_and_one_complete_trial_is_enough():
+    lucky = LEADER + np.array([-80] + [30] * 11)
+    assert ends_after("median", lucky, [trial(LEADER, "complete")]) == 4
+    assert ends_after("race", lucky, [trial(LEADER, "complete")]) == 10
