@@ -28,6 +28,17 @@ TABLE_1 = {
 }
 
 
+def best_insertion(gaps: pandas.DataFrame) -> pandas.Series:
+    """For each instance, the best of the beam widths that the paper runs at its size."""
+    sizes = size_of(gaps.index.to_series())
+    in_paper = {
+        method: gaps[method].where(sizes.map(dict(zip(SIZES, row, strict=True))).notna())
+        for method, row in TABLE_1.items()
+        if method.startswith("insert")
+    }
+    return pandas.DataFrame(in_paper).min(axis=1)
+
+
 def main() -> None:
     quick = command_line(__doc__).parse_args().quick
     changes = {"instances": ["tai-os-4x4-*"]} if quick else {}
@@ -38,7 +49,7 @@ def main() -> None:
     runs["gap"] = percent_over(runs.value, runs.lower_bound)
     gaps = runs.pivot_table(index="instance", columns="algorithm", values="gap")
     gaps["best matching"] = gaps[list(VARIANTS)].min(axis=1)
-    gaps["best insertion"] = gaps.filter(like="insert").min(axis=1)
+    gaps["best insertion"] = best_insertion(gaps)
     means = gaps.groupby(size_of(gaps.index.to_series())).mean()
     sizes = [size for size in SIZES if size in means.index]
 
