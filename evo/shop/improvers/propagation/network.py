@@ -1,46 +1,80 @@
-"""Operations as nodes with time bounds, joined in pairs that cannot overlap.
+"""The constraint network: operations as nodes, joined in pairs that must not overlap.
 
-Heads (time before an operation) and tails (time after it, up to a deadline) mirror each other, so
-one routine serves both sides. A node's neighbours fill up to 64 slots, and a set of them is a word.
+Two operations form a pair if they share a job or a machine. A node's head is the least time before
+it starts, and its tail is the least time between its end and the deadline, so that
+
+    head + length + tail <= deadline.
+
+Tails are heads with time running backward. One routine therefore serves both, and takes the side,
+HEAD or TAIL, as an argument. A node lists its neighbours in up to 64 slots, so that a set of
+neighbours fits in the bits of one number.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from evo.kernels.arrays import Flags, Floats, Indices, Times
+from evo.kernels.arrays import Flags, Times
 from evo.kernels.jit import inline
+from evo.shop.model.records import Table
 
+HEAD, TAIL = 0, 1
 SLOTS = 64
 MOST_NODES = 1024
-# A level has five numbers for each node: its head and tail; the neighbours that its head pushes
-# (successors) and that its tail pushes (predecessors); and those whose order is undecided.
-HEAD, TAIL, PUSHES, UNDECIDED, FIELDS = 0, 1, 2, 4, 5
-QUEUE = 4 * MOST_NODES
-_CELLS = 1 << 22
+# No bound is in the queue twice, so a ring of this size cannot overflow.
+QUEUE_SIZE = 4 * MOST_NODES
+# The states of all nodes at all depths take at most 32 MB. A deeper search gives up.
+_MOST_STATES = 800_000
+
+# What is known of a node throughout a round.
+NODE = np.dtype(
+    [
+        ("operation", np.int64),
+        ("length", np.int64),
+        # Its start in the schedule at hand, whose order each decision tries first.
+        ("start", np.int64),
+        # How many slots are in use, and the set of those whose neighbour has a higher number.
+        ("degree", np.int64),
+        ("higher", np.int64),
+        # Grows with every failure that the node takes part in.
+        ("weight", np.float64),
+        # Scratch: the number of start times that are left to it.
+        ("room", np.float64),
+        # Whether it may be its job's last operation, and so sets that job's share of a sum.
+        ("may_end_job", np.int64),
+    ]
+)
+# What the decisions so far imply for a node. A level is an array with the state of every node.
+STATE = np.dtype(
+    [
+        # Its head and its tail.
+        ("bound", np.int64, (2,)),
+        # The sets of slots that each bound pushes: its successors, and its predecessors.
+        ("pushes", np.int64, (2,)),
+        # The set of slots whose neighbour may still come before it or after it.
+        ("undecided", np.int64),
+    ]
+)
+# The decision that the node's bound on this side pushes the neighbour in this slot.
+DECISION = np.dtype([("node", np.uint32), ("slot", np.uint32), ("side", np.uint32)])
+BOUND = np.dtype([("node", np.uint32), ("side", np.uint32)])
 
 
 class Network(NamedTuple):
-    operation: Indices
-    length: Times
-    guide: Times
-    weight: Floats
-    # Whether a node may be its job's last, and so sets that job's share of a sum.
-    may_end_job: Flags
-    degree: Indices
-    neighbour: Indices
-    # The slot that a node has in its neighbour's list.
-    mirror: Indices
-    # The transport time that a node's head, or its tail, adds when it pushes a neighbour.
+    nodes: Table  # NODE
+    # [node, slot]: the neighbour, and the slot that the node has in that neighbour's list.
+    neighbour: NDArray[np.uint32]
+    mirror: NDArray[np.uint32]
+    # [node, slot, side]: the transport time that the bound adds when it pushes the neighbour.
     lag: Times
-    # The slots of a node's neighbours with higher numbers, so that each pair is seen once.
-    higher: Times
-    # The levels of the search, one after another, and the choice made at each.
-    levels: Times
-    choices: Indices
-    queue: Indices
-    queued: Flags
-    width: Floats
+    # The level of each depth of the search, one after another, and the decision taken there.
+    states: Table  # STATE
+    decisions: Table  # DECISION
+    # A ring of the bounds that have risen and are yet to be passed on.
+    queue: Table  # BOUND
+    # [node, side]
+    is_queued: Flags
     # For each job, a time before which it cannot end in any order, and in the order so far.
     job_floor: Times
     job_end: Times
@@ -48,71 +82,79 @@ class Network(NamedTuple):
 
 def new_network(jobs: int) -> Network:
     return Network(
-        operation=np.zeros(MOST_NODES, np.int32),
-        length=np.zeros(MOST_NODES, np.int64),
-        guide=np.zeros(MOST_NODES, np.int64),
-        weight=np.zeros(MOST_NODES),
-        may_end_job=np.zeros(MOST_NODES, np.bool_),
-        degree=np.zeros(MOST_NODES, np.int32),
-        neighbour=np.zeros((MOST_NODES, SLOTS), np.int32),
-        mirror=np.zeros((MOST_NODES, SLOTS), np.int32),
+        nodes=np.zeros(MOST_NODES, NODE),
+        neighbour=np.zeros((MOST_NODES, SLOTS), np.uint32),
+        mirror=np.zeros((MOST_NODES, SLOTS), np.uint32),
         lag=np.zeros((MOST_NODES, SLOTS, 2), np.int64),
-        higher=np.zeros(MOST_NODES, np.int64),
-        levels=np.zeros(_CELLS, np.int64),
-        choices=np.zeros((MOST_NODES * SLOTS // 2, 3), np.int32),
-        queue=np.zeros(QUEUE, np.int32),
-        queued=np.zeros(QUEUE, np.bool_),
-        width=np.zeros(MOST_NODES),
+        states=np.zeros(_MOST_STATES, STATE),
+        decisions=np.zeros(MOST_NODES * SLOTS // 2, DECISION),
+        queue=np.zeros(QUEUE_SIZE, BOUND),
+        is_queued=np.zeros((MOST_NODES, 2), np.bool_),
         job_floor=np.zeros(jobs, np.int64),
         job_end=np.zeros(jobs, np.int64),
     )
 
 
 @inline
-def add_node(
-    network: Network, node: int, operation: int, length: int, head: int, tail: int
-) -> None:
-    network.operation[node], network.length[node] = operation, length
-    network.degree[node] = network.higher[node] = 0
-    for field in range(FIELDS):
-        network.levels[FIELDS * node + field] = 0
-    network.levels[FIELDS * node + HEAD], network.levels[FIELDS * node + TAIL] = head, tail
+def reset_node(network: Network, node: int, head: int, tail: int) -> None:
+    """Give a node these bounds and no neighbours, in the level from which the search starts."""
+    state = network.states[node]
+    state.bound[HEAD], state.bound[TAIL] = head, tail
+    state.pushes[HEAD] = state.pushes[TAIL] = state.undecided = 0
+    network.nodes[node].degree = network.nodes[node].higher = 0
 
 
 @inline
 def add_pair(
-    network: Network, first: int, second: int, is_open: bool, there: int, back: int
+    network: Network, first: int, second: int, is_open: bool, lags: tuple[int, int]
 ) -> None:
-    """Join two nodes, the lower number first. Unless open, they stay in that order.
+    """Join two nodes, the lower number first. Unless the pair is open, they stay in that order.
 
-    `there` is the least gap between them in that order, and `back` in the other.
+    `lags` are the least gaps between them, in that order and in the other.
     """
-    slot, mirror = network.degree[first], network.degree[second]
-    network.degree[first] += 1
-    network.degree[second] += 1
+    slot, mirror = network.nodes[first].degree, network.nodes[second].degree
+    network.nodes[first].degree += 1
+    network.nodes[second].degree += 1
+    network.nodes[first].higher |= 1 << slot
     network.neighbour[first, slot], network.mirror[first, slot] = second, mirror
     network.neighbour[second, mirror], network.mirror[second, mirror] = first, slot
-    network.lag[first, slot, HEAD] = network.lag[second, mirror, TAIL] = there
-    network.lag[first, slot, TAIL] = network.lag[second, mirror, HEAD] = back
-    network.higher[first] |= 1 << slot
-    network.levels[FIELDS * first + (UNDECIDED if is_open else PUSHES + HEAD)] |= 1 << slot
-    network.levels[FIELDS * second + (UNDECIDED if is_open else PUSHES + TAIL)] |= 1 << mirror
+    network.lag[first, slot, HEAD] = network.lag[second, mirror, TAIL] = lags[0]
+    network.lag[first, slot, TAIL] = network.lag[second, mirror, HEAD] = lags[1]
+    if is_open:
+        network.states[first].undecided |= 1 << slot
+        network.states[second].undecided |= 1 << mirror
+    else:
+        network.states[first].pushes[HEAD] |= 1 << slot
+        network.states[second].pushes[TAIL] |= 1 << mirror
 
 
 @inline
-def decide(network: Network, level: Times, node: int, slot: int, side: int) -> None:
+def opposite(side: int) -> int:
+    return side ^ 1
+
+
+@inline
+def decide(network: Network, level: Table, node: int, slot: int, side: int) -> None:
     """From now on, the node's bound on `side` pushes the neighbour in `slot`."""
-    other, mirror = network.neighbour[node, slot], network.mirror[node, slot]
-    level[FIELDS * node + UNDECIDED] &= ~(1 << slot)
-    level[FIELDS * node + PUSHES + side] |= 1 << slot
-    level[FIELDS * other + UNDECIDED] &= ~(1 << mirror)
-    level[FIELDS * other + PUSHES + 1 - side] |= 1 << mirror
+    other, mirror = network.neighbour[node, slot], np.int64(network.mirror[node, slot])
+    level[node].undecided &= ~(1 << slot)
+    level[node].pushes[side] |= 1 << slot
+    level[other].undecided &= ~(1 << mirror)
+    level[other].pushes[opposite(side)] |= 1 << mirror
 
 
 @inline
-def enqueue(network: Network, end: int, bound: int) -> int:
-    """Note that a bound, which is twice a node plus a side, has risen. Returns the queue's end."""
-    network.queue[end & (QUEUE - 1)] = bound
-    end += not network.queued[bound]
-    network.queued[bound] = True
-    return end
+def queue_entry(network: Network, count: int) -> Any:
+    """The place in the ring of the bound that was queued after `count` others."""
+    return network.queue[count & (QUEUE_SIZE - 1)]
+
+
+@inline
+def enqueue(network: Network, queued: int, node: int, side: int) -> int:
+    """Note that a bound has risen. Takes and returns the count of bounds that have been queued."""
+    # Writing in any case, and counting only a new bound, spares a branch that is hard to predict.
+    entry = queue_entry(network, queued)
+    entry.node, entry.side = node, side
+    queued += not network.is_queued[node, side]
+    network.is_queued[node, side] = True
+    return queued

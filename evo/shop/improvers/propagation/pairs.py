@@ -1,96 +1,122 @@
-"""A depth-first search over the order of pairs of operations, under a deadline and a budget.
+"""A depth-first search over the order of pairs of operations.
 
-It follows Grimes, Hebrard and Malapert (CP 2009): bounds propagation on pairs alone, failures
-weighted so that the search turns to what is hard, and a guide schedule for the first choice.
+It follows Grimes, Hebrard and Malapert (CP 2009). Bounds are propagated on pairs alone. The next
+pair to be ordered is the one with the least
+
+    (room of both operations) / (weight of both * size of both),
+
+where an operation's room is the number of start times left to it, and its weight counts the
+failures that it took part in. So the search turns to what is hard. The size is ours: for the
+makespan of an open shop it is the operation's length, since the short ones fit in wherever the long
+ones leave room, and else it is 1. The search first tries the order that the pair has in the
+schedule at hand.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from evo.kernels.arrays import Times, copy
+from evo.kernels.arrays import copy
 from evo.kernels.bits import lowest_bit
 from evo.kernels.jit import inline, routine
+from evo.kernels.widening import wide
 from evo.shop.improvers.propagation.network import (
-    FIELDS,
     HEAD,
     TAIL,
-    UNDECIDED,
     Network,
     decide,
     enqueue,
+    opposite,
 )
 from evo.shop.improvers.propagation.pruning import MOST_PUSHES, propagate, share_budget
 from evo.shop.model.arrays import Shop
+from evo.shop.model.records import Table
 
+# A schedule within the limits was found; there is none; or the search stopped before it knew.
 FOUND, EXHAUSTED, GAVE_UP = range(3)
+
+# Work is counted in pushes. Choosing a pair costs about one push for this many nodes.
+_NODES_PER_PUSH = 4
+# This much work takes a few tenths of a second.
+_MOST_WORK = 8_000_000
+
+
+class Limits(NamedTuple):
+    # When every operation must have ended.
+    deadline: int
+    # Under a sum, what the jobs that end in the network may cost in all.
+    budget: int
+    # The search gives up after this many.
+    failures: int
 
 
 @routine
-def solve_network(
-    shop: Shop, network: Network, nodes: int, deadline: int, budget: int, limit: int
-) -> tuple[int, int]:
-    """Returns the outcome and the work done. If FOUND, `guide` holds the new start times.
-
-    Under a sum, the jobs that end in the network may cost `budget` in all.
-    """
-    size = FIELDS * nodes
-    level = network.levels[:size]
-    for node in range(nodes):
-        network.queue[node], network.queue[2 * nodes - 1 - node] = 2 * node, 2 * node + 1
-        network.queued[2 * node] = network.queued[2 * node + 1] = True
-    pending, depth, failures, work = 2 * nodes, 0, 0, 0
+def solve_network(shop: Shop, network: Network, size: int, limits: Limits) -> tuple[int, int]:
+    """Order the first `size` nodes. Returns the outcome and the work; if FOUND, `start` is new."""
+    nodes, level, deadline = network.nodes, network.states[:size], limits.deadline
+    by_length = shop.is_makespan and not shop.routed
+    queued = depth = failures = work = 0
+    for node in range(size):
+        queued = enqueue(network, queued, node, wide(HEAD))
+    for node in range(size - 1, -1, -1):
+        queued = enqueue(network, queued, node, wide(TAIL))
     while True:
-        consistent, pushes = propagate(shop, network, level, deadline, pending)
-        work += pushes + nodes // 4
+        fits, pushes = propagate(shop, network, level, deadline, queued)
+        work += pushes + size // _NODES_PER_PUSH
         if pushes >= MOST_PUSHES:
             return GAVE_UP, work
-        if consistent and not shop.is_makespan:
-            consistent, pending = share_budget(shop, network, level, deadline, budget)
-            if pending:
+        if fits and not shop.is_makespan:
+            fits, queued = share_budget(shop, network, level, deadline, limits.budget)
+            if queued:
                 continue
-        if consistent:
-            node, slot = _most_constrained_pair(network, level, nodes, deadline)
+        if fits:
+            node, slot = _most_constrained_pair(network, level, deadline, by_length)
             if node < 0:
-                for node in range(nodes):
-                    network.guide[node] = level[FIELDS * node + HEAD]
+                for node in range(size):
+                    nodes[node].start = level[node].bound[HEAD]
                 return FOUND, work
-            if (depth + 2) * size > len(network.levels) or work > 40 * MOST_PUSHES:
+            if (depth + 2) * size > len(network.states) or work > _MOST_WORK:
                 return GAVE_UP, work
-            goes_first = network.guide[node] <= network.guide[network.neighbour[node, slot]]
+            goes_first = nodes[node].start <= nodes[network.neighbour[node, slot]].start
             side = HEAD if goes_first else TAIL
-            choice = network.choices[depth]
-            choice[0], choice[1], choice[2] = node, slot, side
+            decision = network.decisions[depth]
+            decision.node, decision.slot, decision.side = node, slot, side
             depth += 1
-            copy(level, network.levels[depth * size :])
+            copy(level, network.states[depth * size :])
         else:
             failures += 1
-            if depth == 0 or failures > limit:
+            if depth == 0 or failures > limits.failures:
                 return (GAVE_UP if depth else EXHAUSTED), work
+            # The last decision has failed, so its opposite holds in the level that took it.
             depth -= 1
-            choice = network.choices[depth]
-            node, slot, side = choice[0], choice[1], 1 - choice[2]
-        level = network.levels[depth * size : (depth + 1) * size]
+            decision = network.decisions[depth]
+            node, slot = wide(decision.node), wide(decision.slot)
+            side = opposite(wide(decision.side))
+        level = network.states[depth * size : (depth + 1) * size]
         decide(network, level, node, slot, side)
-        pending = enqueue(network, 0, 2 * node + side)
-        pending = enqueue(network, pending, 2 * network.neighbour[node, slot] + 1 - side)
+        queued = enqueue(network, wide(0), node, side)
+        queued = enqueue(network, queued, wide(network.neighbour[node, slot]), opposite(side))
 
 
 @inline
 def _most_constrained_pair(
-    network: Network, level: Times, nodes: int, deadline: int
+    network: Network, level: Table, deadline: int, by_length: bool
 ) -> tuple[int, int]:
     """The undecided pair with the least room for its weight, or (-1, -1) if none is left."""
-    width, weight = network.width, network.weight
-    for node in range(nodes):
-        taken = level[FIELDS * node + HEAD] + network.length[node] + level[FIELDS * node + TAIL]
-        width[node] = deadline - taken + 1
+    nodes = network.nodes
+    for node in range(len(level)):
+        taken = level[node].bound[HEAD] + nodes[node].length + level[node].bound[TAIL]
+        nodes[node].room = deadline - taken + 1
     best_node, best_slot, least = -1, -1, np.inf
-    for node in range(nodes):
-        slots = level[FIELDS * node + UNDECIDED] & network.higher[node]
+    for node in range(len(level)):
+        slots = level[node].undecided & nodes[node].higher
         while slots:
             slot = lowest_bit(slots)
             slots &= slots - 1
-            other = network.neighbour[node, slot]
-            if width[node] + width[other] < least * (weight[node] + weight[other]):
-                least = (width[node] + width[other]) / (weight[node] + weight[other])
-                best_node, best_slot = node, slot
+            other = nodes[network.neighbour[node, slot]]
+            room, weight = nodes[node].room + other.room, nodes[node].weight + other.weight
+            if by_length:
+                weight *= nodes[node].length + other.length + 1
+            if room < least * weight:
+                best_node, best_slot, least = node, slot, room / weight
     return best_node, best_slot
