@@ -8,7 +8,8 @@ import pandas
 
 import evo
 from evo.shop.constructors.random import RandomOrder
-from evo.shop.improvers.flow.two_phase import Passing, TwoPhase
+from evo.shop.improvers.flow.passing import Passing
+from evo.shop.improvers.flow.two_phase import TwoPhase
 from experiments.papers.common import command_line
 from experiments.tables import print_table
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from evo.kernels.arrays import Array
-from evo.shop.improvers.flow.job_insertion import new_inserter, place_last
+from evo.shop.improvers.flow.insertion.inserters import FEATURES, inserter_for, place_last
 from evo.shop.model.arrays import Shop
 from evo.shop.model.bounds import job_totals
 from evo.shop.parts import Constructor, Search, require_shop
@@ -18,6 +18,8 @@ class Neh(Constructor):
     Jobs come longest first under the makespan, and otherwise by due date and work per weight.
     """
 
+    features = FEATURES
+
     def check(self, problem: Problem) -> None:
         require_shop(problem, "flow", "permutation-flow")
 
@@ -27,7 +29,7 @@ class Neh(Constructor):
         for last in range(1, problem.jobs):
             if search.should_stop():
                 break
-            position, _ = place_last(problem.derived(new_inserter), problem.shop, jobs[: last + 1])
+            position, _ = place_last(inserter_for(problem), jobs[: last + 1])
             jobs[position : last + 1] = np.roll(jobs[position : last + 1], 1)
         search.evaluations += 1
         yield problem.build(problem.operations_of(jobs))

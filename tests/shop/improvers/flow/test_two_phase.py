@@ -3,7 +3,8 @@ from itertools import combinations, cycle
 import numpy as np
 import pytest
 
-from evo.shop.improvers.flow.two_phase import Passing, TwoPhase
+from evo.shop.improvers.flow.passing import Passing
+from evo.shop.improvers.flow.two_phase import TwoPhase
 from tests.searches import from_times, search_on
 
 

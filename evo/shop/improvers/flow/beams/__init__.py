@@ -1,0 +1,1 @@
+"""Beam searches over the job sequences of a flow shop."""

@@ -1,0 +1,1 @@
+"""Where in a sequence a job costs least, found as fast as the shop allows."""
