@@ -10,9 +10,9 @@ from evo.errors import unknown
 
 def generate(
     kind: Annotated[str, Argument(metavar="KIND", help="'template', or see `evo list families`.")],
-    jobs: Annotated[int, Option(metavar="N")] = 10,
-    machines: Annotated[int, Option(metavar="M")] = 10,
-    seed: Annotated[int, Option(metavar="S")] = 1,
+    jobs: Annotated[int, Option(metavar="N", help="The number of jobs.")] = 10,
+    machines: Annotated[int, Option(metavar="M", help="The number of machines.")] = 10,
+    seed: Annotated[int, Option(metavar="S", help="The same seed gives the same shop.")] = 1,
     max_time: Annotated[int | None, Option(metavar="T", help="The longest time drawn.")] = None,
     output: Annotated[
         Path | None,

@@ -13,8 +13,8 @@ from evo import limits
 from evo.errors import InputError
 from evo.files.text import decode, line_at, naming, quoted, read_bytes, require_few_values
 
-# Strings and comments are matched only to be skipped. Their closing quotes are optional, so that
-# a string left open is scanned once.
+# Tokens for `_check_nesting`. Strings and comments are matched only to be skipped. Their closing
+# quotes are optional, so that a string left open is scanned once.
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
 _TOML_TOKEN = re.compile(
     r'"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}'

@@ -10,6 +10,10 @@ from evo import limits
 from evo.errors import InputError
 
 _BLOCK_BYTES = 2**20
+_BYTES_SEARCHED_FOR_ZEROS = 400
+# In UTF-16, zeros fill half of the bytes of plain text, all on one side. In binary data they fall
+# on both sides. These margins leave room for names in other scripts.
+_ONE_SIDEDNESS, _LEAST_SHARE_OF_ZEROS = 4, 1 / 8
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -105,8 +109,9 @@ def _marked_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows by the zero half of every digit and delimiter.
-    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-    if max(even, odd) > 4 * min(even, odd) + min(len(data), 400) // 8:
+    start = data[:_BYTES_SEARCHED_FOR_ZEROS]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > _ONE_SIDEDNESS * min(even, odd) + int(len(start) * _LEAST_SHARE_OF_ZEROS):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
 

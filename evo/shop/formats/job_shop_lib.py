@@ -94,11 +94,11 @@ def _set_job_time(job: JobDraft, key: str, times: Sequence[Number | None]) -> No
 
 
 def _machines(value: object, place: str) -> list[int]:
-    numbers: list[Any] = value if isinstance(value, list) else [value]
-    if not numbers or not all(type(k) is int and 0 <= k < limits.MACHINES for k in numbers):
+    numbers = [number(each, place) for each in (value if isinstance(value, list) else [value])]
+    if not numbers or not all(isinstance(k, int) and k < limits.MACHINES for k in numbers):
         wanted = f"a machine's number from 0 to {limits.MACHINES - 1}, or a list of them"
         raise expected(wanted, value, place)
-    return numbers
+    return list(map(int, numbers))
 
 
 def _optional_number(value: object, place: str) -> Number | None:

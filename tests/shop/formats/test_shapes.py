@@ -42,6 +42,7 @@ def test_usual_headings_need_no_help(save, routes, caplog, header):
         ("job,step,machine,time\nhub,1,saw,4\n,2,press,1\nrim,1,press,3\n,2,saw,6\n", SHOP),
         ("job,op1 machine,op1 time,op2 machine,op2 time\nhub,1,4,2,1\nrim,2,3,1,6\n", NUMBERED),
         ("job,Machine_1,Machine_2,Time_1,Time_2\nhub,saw,press,4,1\nrim,press,saw,3,6\n", SHOP),
+        ("job,machine 1,time 1,machine 2,time 2\nhub,1,4,2.0,1.0\nrim,2,3,1.0,6.0\n", NUMBERED),
         ("job,M1,T1,M2,T2\nhub,1,4,2,1\nrim,2,3,1,6\n", NUMBERED),
         ("job,Op1,Time1,Op2,Time2,Op3,Time3\nhub,saw,4,press,1,,\nrim,press,3,saw,6,,\n", SHOP),
         ("job,machine,time,machine,time\nhub,saw,4,press,1\nrim,press,3,saw,6\n", SHOP),
@@ -259,6 +260,7 @@ NAMED_ROUTES = [["job", "first", "second"], ["hub", "saw", "press"], ["rim", "pr
     ("sheets", "expected"),
     [
         ({"Machines Sequence": ROUTES, "Processing Time": TIMES}, NUMBERED),
+        ({"routes": ROUTES, "times": [[job, b, a] for job, a, b in TIMES]}, NUMBERED),
         ({"Sheet1": TIMES, "Sheet2": ROUTES}, NUMBERED),
         ({"Times": [[None, 1, 2], *TIMES[1:]], "Machines": [[None, 1, 2], *ROUTES[1:]]}, NUMBERED),
         ({"a": NAMED_ROUTES, "b": [["job", "press", "saw"], ["rim", 3, 6], ["hub", 1, 4]]}, None),

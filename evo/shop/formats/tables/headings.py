@@ -92,6 +92,13 @@ def folded(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
+def without_float_zeros(name: str) -> str:
+    """pandas writes the number 2 as 2.0 in any column that has a gap."""
+    plain = unicodedata.normalize("NFKC", name)
+    whole, _, zeros = plain.partition(".")
+    return whole if whole.isdecimal() and not zeros.strip("0") else name
+
+
 def time_unit(heading: str) -> Unit | None:
     """The unit that a heading such as `setup (min)` or `duration_minutes` names."""
     if remark := _BRACKETED.search(_PER_PIECE.sub("", heading)):

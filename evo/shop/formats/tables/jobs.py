@@ -35,11 +35,14 @@ class Names:
         self.numbers: dict[str, int] = {}
         self._table, self._what, self._limit = table, what, limit
         self._first_cells: dict[str, str] = {}
+        self._spellings: dict[str, str] = {}
 
     def number(self, row: Row, column: Column, name: str | None = None) -> int:
         """The number of the name in a cell, or of the `name` that is a part of the cell."""
         table = self._table
         name = table.text(row, column) if name is None else name
+        if name not in self.numbers and self._what == "machine":
+            name = self._spellings.setdefault(headings.without_float_zeros(name), name)
         if name not in self.numbers:
             if row is not table.header:
                 table.name(row, column)
@@ -149,7 +152,10 @@ def resolve_predecessors(jobs: Sequence[JobDraft]) -> None:
             for cell in job.after
             for part in ([cell] if headings.folded(cell) in names else split_list(cell))
         )
-        found = (names.get(headings.folded(part), part) for part in listed)
+        found = (
+            names.get(headings.folded(part)) or headings.without_float_zeros(part)
+            for part in listed
+        )
         # Where jobs count from 1, a 0 says that there is no predecessor.
         job.after = [name for name in dict.fromkeys(found) if name != "0" or name in names]
 

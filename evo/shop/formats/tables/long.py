@@ -106,6 +106,8 @@ class MachineAndDuration:
         # Beside "saw;mill", the cell "2,5" is one number.
         is_parted_alike = "," in table.text(row, next(iter(self._lists)))
         is_one_number = looks_like_number(table.text(row, self._duration))
+        if not all(map(looks_like_number, times)):
+            return []
         if len(times) != count or (is_one_number and not is_parted_alike):
             return []
         self._require_alternatives(row, count)

@@ -51,7 +51,11 @@ def find_step_columns(table: Table) -> list[StepColumns]:
     if not whole or strays or (len(whole) == 1 and whole[0] is steps.get((-1, 0))):
         return []
     # M1, T1, M2 and T2 could be four machines, unless the values under M1 and M2 name machines.
-    named = {value for parts in whole for value in table.values(parts["machine"])}
+    named = {
+        headings.without_float_zeros(value)
+        for parts in whole
+        for value in table.values(parts["machine"])
+    }
     if (
         not is_sure
         and all(map(looks_like_number, named))
@@ -109,9 +113,11 @@ class StepReader:
             pairs = [(name, duration) for name in self._lists.get(cell) or [""]]
         setup = (step.setup is not None and table.number(row, step.setup)) or 0
         return [
-            OptionDraft(self._machines.number(row, step.machine, name), duration, setup)
-            for name, duration in pairs
+            OptionDraft(self._machine(row, step, name), duration, setup) for name, duration in pairs
         ]
+
+    def _machine(self, row: Row, step: StepColumns, name: str) -> int:
+        return self._machines.number(row, step.machine, headings.without_float_zeros(name))
 
 
 def read_steps_across(table: Table, reader: StepReader) -> list[JobDraft]:
@@ -151,9 +157,12 @@ def read_routes_in_cells(table: Table, machines: Names) -> list[JobDraft]:
 
 def read_with_routes(times: Table, routes: Table) -> tuple[list[JobDraft], list[str]]:
     """A table of times beside one that names the machine of each step. Returns the machines too."""
-    time_columns, steps = times.free_columns(), routes.free_columns()
+    time_columns, steps = _in_order_of_steps(times), _in_order_of_steps(routes)
     route_of = {headings.folded(routes.text(row, "job")): row for row in one_row_per_job(routes)}
-    named = sorted({cell for column in steps for cell in routes.values(column)}, key=_size)
+    named = sorted(
+        {headings.without_float_zeros(cell) for column in steps for cell in routes.values(column)},
+        key=_size,
+    )
     headed = [times.heading(column) for column in time_columns]
     by_machine = _are_times_by_machine(headed, named, routes)
     if not by_machine and len(time_columns) != len(steps):
@@ -171,7 +180,9 @@ def read_with_routes(times: Table, routes: Table) -> tuple[list[JobDraft], list[
             raise times.fault(row, "job", f"{routes.sheet.title} has no such job; add its route")
         options = []
         for place, column in enumerate(steps):
-            if (machine := number_of.get(route.at(column))) is not None:
+            if (
+                machine := number_of.get(headings.without_float_zeros(route.at(column)))
+            ) is not None:
                 time = times.required_number(row, time_columns[machine if by_machine else place])
                 options.append([OptionDraft(machine, time)])
             elif not by_machine and times.number(row, time_columns[place]):
@@ -180,6 +191,14 @@ def read_with_routes(times: Table, routes: Table) -> tuple[list[JobDraft], list[
     for route in route_of.values():
         raise routes.fault(route, "job", "the job has a route but no times; add them")
     return jobs, machines
+
+
+def _in_order_of_steps(table: Table) -> list[int]:
+    """The free columns, by the numbers in their headings if those are such as O1 and O2."""
+    columns = table.free_columns()
+    if all(headings.looks_like_step(table.heading(column)) for column in columns):
+        columns.sort(key=lambda column: _size(re.sub(r"\D", "", table.heading(column))))
+    return columns
 
 
 def _are_times_by_machine(headed: list[str], named: list[str], routes: Table) -> bool:

@@ -129,8 +129,10 @@ class _Reader:
         is_sure_machine = bool(table.offers("machine", Fit.USUAL) or table.offers("options"))
         if not is_sure_machine:
             return bool(durations) and (self._jobs_repeat or has_named_machines)
-        is_said = bool(table.offers("machine", Fit.SAID))
-        return self._jobs_repeat or has_named_machines or (bool(durations) and not is_said)
+        may_be_wide = table.offers("machine", Fit.SAID) or any(
+            map(table.holds_numbers, self._unknown_columns())
+        )
+        return self._jobs_repeat or has_named_machines or bool(durations and not may_be_wide)
 
     def _long(self) -> list[JobDraft]:
         table = self._table
@@ -244,7 +246,7 @@ def _read_shop_columns(table: Table, draft: Draft) -> ShopKind | None:
     for column in table.offers("shop")[:1]:
         # In an export, "shop" may well name a department.
         kinds = (
-            re.search("open|job|flow|flwo|perm", cell.lower()) for cell in table.values(column)
+            re.search("open|job|flow|perm", cell.lower()) for cell in table.values(column)
         )
         if any(kinds) or len(set(table.values(column))) < 2:
             table.assign(column, "shop")

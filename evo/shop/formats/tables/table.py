@@ -1,5 +1,6 @@
 """A sheet under its header. Every complaint about a value names its cell."""
 
+import re
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from functools import cached_property
@@ -22,6 +23,8 @@ MISSING_NAME = "the name is missing; fill it in, or remove the row if it holds t
 _NOTHING = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null", "[]"}
 _WORD_MEANINGS = {"job", "machine", "options", "from", "to", "shop", "instance", "notes", "ignore"}
 _LIKENESS_OF_A_TYPO = 0.8
+# Days since 1900, from the 1980s to the 2060s, with a time of day that no decimal holds.
+_DAY_NUMBER = re.compile(r"[3-5]\d{4}[.,]\d{6}0*[1-9]\d*")
 # A column is named by its meaning, or by its place from 0.
 Column = int | str
 
@@ -196,6 +199,12 @@ class Table:
                     return date
             except InputError as error:
                 raise self.fault(row, column, str(error)) from None
+        if _DAY_NUMBER.fullmatch(text):
+            message = (
+                f"{text} looks like a spreadsheet's number for a date; "
+                "format the cell as a date, or write one such as 2027-01-04 08:00"
+            )
+            raise self.fault(row, column, message)
         return self.number(row, column)
 
     # Messages
