@@ -59,7 +59,11 @@ def _is_turned(table: Table, first: int) -> bool:
     are_machines = list(map(headings.looks_like_machine, down[: limits.MACHINES]))
     if not most(map(max, are_headings, are_machines)):
         return False
-    if sum(are_headings) > 1 or "job" not in corner or all(len(n) == 1 or n.isdigit() for n in across):
+    if (
+        sum(are_headings) > 1
+        or "job" not in corner
+        or all(len(n) == 1 or n.isdigit() for n in across)
+    ):
         return True
     table.warn(
         f"rows such as {quoted(down[0])} are read as jobs; if they are machines, use --transpose"

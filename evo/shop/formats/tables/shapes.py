@@ -245,9 +245,7 @@ def _read_shop_columns(table: Table, draft: Draft) -> ShopKind | None:
     _read_start(table, draft)
     for column in table.offers("shop")[:1]:
         # In an export, "shop" may well name a department.
-        kinds = (
-            re.search("open|job|flow|perm", cell.lower()) for cell in table.values(column)
-        )
+        kinds = (re.search("open|job|flow|perm", cell.lower()) for cell in table.values(column))
         if any(kinds) or len(set(table.values(column))) < 2:
             table.assign(column, "shop")
     if row := _stated_once(table, "shop"):
