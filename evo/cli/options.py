@@ -37,6 +37,10 @@ Objective = Annotated[
         "several with commas for a Pareto front, or your own as file.py:f. [default: makespan]",
     ),
 ]
+Reference = Annotated[
+    str | None,
+    Option(metavar="A,B", help="Where a front's hypervolume ends. [default: derived]"),
+]
 Algorithm = Annotated[
     str | None, Option(metavar="PRESET", help="One preset, or several with commas. [default: auto]")
 ]

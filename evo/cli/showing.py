@@ -95,7 +95,7 @@ def _describe(progress: "Progress") -> str:
     rate = progress.evaluations / max(progress.seconds, 1e-6)
     pieces = (
         f"{progress.seconds:.1f} s",
-        f"best {progress.value:.10g}",
+        f"{progress.measure} {progress.value:.10g}",
         "" if progress.lower_bound is None else f"bound {progress.lower_bound:.10g}",
         f"generation {progress.generation:,}",
         f"{rate:,.0f} evaluations/s" if rate >= 10 else f"{rate:.2g} evaluations/s" if rate else "",

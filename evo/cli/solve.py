@@ -15,6 +15,7 @@ def solve(
     start: reading_options.Start = None,
     unit: reading_options.Unit = None,
     objective: options.Objective = None,
+    reference: options.Reference = None,
     algorithm: options.Algorithm = None,
     config: options.Config = None,
     assignments: options.Assignments = None,
@@ -56,6 +57,7 @@ def solve(
     settings = settings_from(
         dict(map(parse_assignment, assignments or ())),
         objective=objective,
+        reference=reference,
         algorithm=algorithm,
         time_limit=time_limit,
         generations=generations,

@@ -203,7 +203,7 @@ class Archipelago:
         rng = model.rng(Draw.TOPOLOGY, number, island.generation)
         senders = sources(model.migration.topology, number, model.islands, rng)
         offered = [migrant for sender in senders for migrant in self._emigrants.get(sender, ())]
-        chosen = sorted(offered, key=lambda migrant: migrant.cost)[: model.migration.count]
+        chosen = model.migration.arriving(offered, rng)
         self._state.islands[number] = replace(
-            island, immigrants=tuple(chosen), last_migration=island.generation
+            island, immigrants=chosen, last_migration=island.generation
         )

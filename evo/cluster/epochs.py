@@ -182,7 +182,9 @@ class _EpochRunner:
 
     def _sample(self, island: Island, search: Search) -> Sample:
         problem, state = self._model.problem, island.state
-        mean = problem.mean_cost(state["costs"]) if state else problem.worst_cost
+        mean = problem.worst_cost
+        if state:
+            mean = search.archive.score_of(state["costs"], problem.mean_cost)
         return Sample(
             island=island.number,
             seconds=now(),

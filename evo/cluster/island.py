@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from evo.cluster.front_islands import admit_to_front, derive_reference, leaving_front
 from evo.cluster.migration import Migration
 from evo.core.archive import Archive, Member
+from evo.core.front_problem import Delegating
 from evo.core.problem import Cost, Problem, Solution
 from evo.core.protocols import Algorithm, State
 from evo.core.search import Search
@@ -59,6 +61,12 @@ class IslandModel:
     def rng(self, *purpose: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=purpose))
 
+    def inner_models(self) -> list["IslandModel"]:
+        """The searches under one objective that serve a front, whose kernels must be loaded too."""
+        delegating = (each for each in self.algorithms if isinstance(each, Delegating))
+        pairs = (pair for each in delegating for pair in each.delegations(self.problem))
+        return [replace(self, problem=problem, algorithms=(each,)) for problem, each in pairs]
+
     def for_another_thread(self) -> "IslandModel":
         """A problem has scratch space, which two threads cannot share."""
         return replace(self, problem=copy.copy(self.problem))
@@ -106,6 +114,8 @@ def can_go_on(model: IslandModel, island: Island) -> bool:
 def next_generation(model: IslandModel, island: Island, search: Search) -> Island:
     algorithm = model.algorithm(island.number)
     accepted = 0
+    if not island.state and model.problem.objective_count > 1:
+        derive_reference(search)
     if island.state:
         state, accepted = _admit(model, island, search)
         state = algorithm.step(state, search)
@@ -133,6 +143,8 @@ def next_generation(model: IslandModel, island: Island, search: Search) -> Islan
 def _admit(model: IslandModel, island: Island, search: Search) -> tuple[State, int]:
     """The state with the immigrants that it takes, and how many those are."""
     algorithm, state = model.algorithm(island.number), island.state
+    if model.problem.objective_count > 1:
+        return admit_to_front(algorithm, state, island.immigrants, search)
 
     def is_present(migrant: Member) -> bool:
         twins = np.flatnonzero(state["costs"] == migrant.cost)[:_MOST_TWINS]
@@ -158,6 +170,8 @@ def _admit(model: IslandModel, island: Island, search: Search) -> tuple[State, i
 def emigrants_of(model: IslandModel, island: Island) -> tuple[Member, ...]:
     algorithm, costs = model.algorithm(island.number), island.state["costs"]
     rng = model.rng(Draw.EMIGRANTS, island.number, island.generation)
+    if model.problem.objective_count > 1:
+        return leaving_front(island.archive, model.migration, rng)
     return tuple(
         Member(costs[member].item(), algorithm.solution_at(island.state, member, model.problem))
         for member in model.migration.leaving(costs, rng)

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from evo.cluster.topologies import TopologyName
+from evo.core.archive import Member
 from evo.core.part import Part, parameter
 from evo.core.problem import Cost
 from evo.kernels.arrays import Array
@@ -37,6 +38,12 @@ class Migration(Part):
         by_merit = self.emigrants == "best"
         members = np.argsort(costs, kind="stable") if by_merit else rng.permutation(len(costs))
         return list(members[: self.count].tolist())
+
+    def arriving(self, offered: list[Member], rng: np.random.Generator) -> tuple[Member, ...]:
+        """The best of the migrants on offer. Among the members of fronts, chance decides."""
+        if offered and np.ndim(offered[0].cost):
+            return tuple(offered[row] for row in rng.permutation(len(offered))[: self.count])
+        return tuple(sorted(offered, key=lambda migrant: migrant.cost)[: self.count])
 
     def place_for(self, cost: Cost, costs: Array, rng: np.random.Generator) -> int | None:
         """The member that a migrant of this cost replaces, if any."""

@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -25,10 +26,20 @@ class Archive(ABC):
     members: tuple[Member, ...]
     # One number for the whole archive, which falls as it improves. Targets and curves use it.
     score: Any
+    # The point from which a front's score is measured, once it is known.
+    reference: tuple[float, ...] | None = field(default=None, kw_only=True)
 
     @abstractmethod
     def with_solutions(self, solutions: Array, costs: Array) -> Self:
         """The archive after it has seen these rows. It is this same one if none is kept."""
+
+    def measured_from(self, reference: Any) -> Self:
+        """The same archive with a reference point, if it has use for one."""
+        return self
+
+    def score_of(self, costs: Array, mean: Callable[[Array], Any]) -> Any:
+        """One number for a whole population, on the scale of `score`: by default, its `mean`."""
+        return mean(costs)
 
     def writable(self) -> Self:
         """The same archive with its own copies of the solutions."""

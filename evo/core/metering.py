@@ -40,8 +40,9 @@ class FunctionFailure(PartFailure):
 class Meter:
     """Every call of the function passes through here. A `Search` sets the meter as it begins."""
 
-    def __init__(self, scorer: Scorer) -> None:
+    def __init__(self, scorer: Scorer, objectives: int = 1) -> None:
         self.scorer = scorer
+        self.objectives = objectives
         self.calls = 0
         self.allowance: float = math.inf
         self.is_out_of_time: Callable[[], bool] = bool
@@ -50,29 +51,44 @@ class Meter:
         """The cost of each row. NaN, and each row beyond the allowance, counts as the worst."""
         granted = int(min(len(solutions), max(0, self.allowance - self.calls)))
         if not granted:
-            return np.full(len(solutions), math.inf)
+            return _padded([], len(solutions), self.objectives)
         costs, calls, failure = self.scorer(solutions[:granted], self.is_out_of_time)
         self.calls += calls
-        costs = np.fmin(costs, math.inf)
+        costs = np.fmin(costs, math.inf) if self.objectives == 1 else self._as_rows(costs)
         if failure is not None:
             raise FunctionFailure(failure, solutions[:granted], costs)
-        return costs if granted == len(solutions) else _padded(costs, len(solutions))
+        return (
+            costs if granted == len(solutions) else _padded(costs, len(solutions), self.objectives)
+        )
+
+    def _as_rows(self, costs: Floats) -> Floats:
+        """A feasible solution with a value that is not finite has no place on a front."""
+        if costs.ndim == 1:
+            # Workers that were stopped before their first answer cannot tell a row's length.
+            return _padded([], len(costs), self.objectives)
+        is_sound = np.isfinite(costs).all(axis=1) | (costs[:, -1] > 0)
+        return np.where(is_sound[:, np.newaxis], np.fmin(costs, math.inf), math.inf)
 
 
 def score_in_turn(
-    cost_of: Callable[[Array], Any], solutions: Array, should_stop: Callable[[], bool]
+    cost_of: Callable[[Array], Any],
+    solutions: Array,
+    should_stop: Callable[[], bool],
+    objectives: int = 1,
 ) -> Scores:
     """Call a function on each row. It gets a copy, which it may change or keep."""
-    costs: list[float] = []
+    costs: list[Any] = []
+    as_cost: Callable[[Any], Any] = as_number if objectives == 1 else list
     next_check = perf_counter() + _SECONDS_BETWEEN_CHECKS
     for solution in solutions.copy():
         try:
-            costs.append(_as_number(cost_of(solution)))
+            costs.append(as_cost(cost_of(solution)))
         except Exception as error:
-            return Scores(_padded(costs, len(solutions)), len(costs) + 1, failure_text(error))
+            padded = _padded(costs, len(solutions), objectives)
+            return Scores(padded, len(costs) + 1, failure_text(error))
         if perf_counter() >= next_check:
             if should_stop():
-                return Scores(_padded(costs, len(solutions)), len(costs))
+                return Scores(_padded(costs, len(solutions), objectives), len(costs))
             next_check = perf_counter() + _SECONDS_BETWEEN_CHECKS
     return Scores(np.array(costs), len(costs))
 
@@ -83,7 +99,7 @@ def failure_text(error: Exception) -> str:
     return "your function failed:\n" + "".join(traceback.format_exception(error))
 
 
-def _as_number(answer: Any) -> float:
+def as_number(answer: Any) -> float:
     if isinstance(answer, float):
         return answer
     # DEAP's fitness functions return a tuple of one number.
@@ -93,5 +109,21 @@ def _as_number(answer: Any) -> float:
     return float(numbers[0])
 
 
-def _padded(costs: Any, count: int) -> Floats:
-    return np.concatenate((costs, np.full(count - len(costs), math.inf)))
+def as_numbers(answer: Any, count: int) -> list[float]:
+    try:
+        numbers = [as_number(each) for each in answer]
+    except (TypeError, ValueError, PartFailure):
+        numbers = []
+    if len(numbers) != count or isinstance(answer, dict | set):
+        raise PartFailure(
+            f"your function must return {count} numbers, one for each objective, and returned "
+            f"{answer!r:.80}"
+        )
+    return numbers
+
+
+def _padded(costs: Any, count: int, objectives: int) -> Floats:
+    padded = np.full(count if objectives == 1 else (count, objectives + 1), math.inf)
+    if len(costs):
+        padded[: len(costs)] = costs
+    return padded

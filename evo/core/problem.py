@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # One flat array, whose meaning is the problem's own.
 Solution = Array
 # Lower is better, and whatever keeps the hard limits costs less than whatever breaks them.
-# A problem's costs are all integers or all floats.
+# A problem's costs are all integers or all floats. With several objectives, each is a row.
 Cost = Any
 # The places where a generic part needs a default that only the problem can name.
 Role = Literal["encoding", "real encoding", "constructor", "improver", "descent"]
@@ -55,6 +55,8 @@ class Problem(ABC):
     # The type of a solution's entries.
     dtype: type[np.generic] = np.int64
     objective: Objective
+    # A problem with more than one is a `FrontProblem`.
+    objective_count = 1
 
     @property
     @abstractmethod

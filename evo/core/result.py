@@ -17,7 +17,10 @@ FORMAT = 2
 
 
 class Generation(NamedTuple):
-    """The statistics of a generation over all islands. `best` and `mean` are objective values."""
+    """The statistics of a generation over all islands. `best` and `mean` are objective values.
+
+    With several objectives they are hypervolumes: of the best island's front, and of a population.
+    """
 
     generation: int
     evaluations: int
@@ -31,16 +34,37 @@ class Population(NamedTuple):
 
     # A row for each member. A list of rows, if the islands' encodings differ in length or type.
     genomes: Array | list[Array]
+    # With several objectives, a row for each member.
     values: Array
 
 
-# Marks a member of a result that its JSON does not hold.
+@dataclass(frozen=True)
+class FrontMember:
+    """One solution of a Pareto front. Each domain's subclass adds the solution itself."""
+
+    # In the order of the result's `objectives`.
+    values: tuple[int | float, ...]
+
+    def document(self) -> dict[str, Any]:
+        return {"values": self.values}
+
+    def columns(self) -> dict[str, Any]:
+        """What the front's table shows beside the values."""
+        return {}
+
+
+# Marks a member of a result that `document` does not copy into its JSON.
 UNSTORED = {"stored": False}
+_MOST_MEMBERS_SHOWN = 8
 
 
 @dataclass(frozen=True, kw_only=True)
 class RunResult:
-    """How a run went. Each domain's subclass adds the solution."""
+    """How a run went. Each domain's subclass adds the solution.
+
+    With several objectives, `objective`, `value` and the solution are those of the front's first
+    member, which is the best under the first objective. `trace` then follows the hypervolume.
+    """
 
     domain: ClassVar[str]
 
@@ -66,6 +90,16 @@ class RunResult:
     population: Population | None = field(
         default=None, repr=False, compare=False, metadata=UNSTORED
     )
+    # These four are empty or None unless the run had several objectives.
+    objectives: tuple[str, ...] = field(default=(), metadata=UNSTORED)
+    front: tuple[Any, ...] = field(default=(), repr=False, metadata=UNSTORED)
+    reference: tuple[float, ...] | None = field(default=None, metadata=UNSTORED)
+    hypervolume: float | None = field(default=None, metadata=UNSTORED)
+
+    @property
+    def score(self) -> int | float:
+        """The figure by which runs are compared: a front's hypervolume, or else the value."""
+        return self.value if self.hypervolume is None else self.hypervolume
 
     @property
     def gap(self) -> float | None:
@@ -85,7 +119,25 @@ class RunResult:
         """What `to_json` writes. A subclass turns its own members into plain data."""
         stored = (each.name for each in fields(self) if each.metadata.get("stored", True))
         entries = {name: getattr(self, name) for name in stored}
+        if self.front:
+            entries |= {
+                "objectives": self.objectives,
+                "reference": self.reference,
+                "hypervolume": self.hypervolume,
+                "front": [member.document() for member in self.front],
+            }
         return {"format": FORMAT, "domain": self.domain, **entries}
+
+    def front_table(self) -> tuple[list[str], list[list[Any]]]:
+        """The headings, and a row for each member of the front. Members are numbered from 1."""
+        rows = [[k, *m.values, *m.columns().values()] for k, m in enumerate(self.front, 1)]
+        return ["member", *self.objectives, *(self.front[0].columns() if rows else ())], rows
+
+    def front_summary(self) -> str:
+        count = f"{len(self.front)} member{'s' * (len(self.front) > 1)}"
+        if self.reference is None:
+            return count
+        return f"{count}, hypervolume {self.hypervolume:.8g} from {_in_brackets(self.reference)}"
 
     def to_json(self) -> str:
         """JSON with a line for each entry, and for each record in a list of records."""
@@ -105,11 +157,20 @@ class RunResult:
         }
         if self.lower_bound is not None:
             rows |= {"bound": f"{self.lower_bound:.15g}", "gap": f"{self.gap:.2%}"}
+        if self.front:
+            rows |= {"front": self.front_summary(), "members": self._some_members()}
         rows["search"] = (
             f"{self.search_seconds:.2f} s, best after {self.seconds_to_best:.2f} s, "
             f"seed {self.seed}, stopped by: {self.stopped_by}"
         )
         return rows
+
+    def _some_members(self) -> str:
+        """Evenly spaced members of the front, with the first and the last."""
+        last, steps = len(self.front) - 1, _MOST_MEMBERS_SHOWN - 1
+        rows = sorted({step * last // steps for step in range(steps + 1)})
+        members = ", ".join(f"{row + 1}: {_in_brackets(self.front[row].values)}" for row in rows)
+        return f"({', '.join(self.objectives)}) of {members}"
 
     def picture(self) -> str:
         """HTML that a notebook shows below the summary."""
@@ -131,7 +192,22 @@ def common_entries(document: dict[str, Any]) -> dict[str, Any]:
     names = (each.name for each in fields(RunResult) if each.metadata.get("stored", True))
     entries = {name: document[name] for name in names}
     trace = tuple((seconds, _or_infinite(value)) for seconds, value in entries["trace"])
+    if "front" in document:
+        entries |= {
+            "objectives": tuple(document["objectives"]),
+            "reference": document["reference"] and tuple(document["reference"]),
+            "hypervolume": _or_infinite(document["hypervolume"]),
+        }
     return entries | {"trace": trace, "value": _or_infinite(entries["value"])}
+
+
+def values_in(member: dict[str, Any]) -> tuple[int | float, ...]:
+    """The values of a member of the front in a result's JSON."""
+    return tuple(map(_or_infinite, member["values"]))
+
+
+def _in_brackets(values: tuple[int | float, ...]) -> str:
+    return f"({', '.join(format(each, '.15g' if each % 1 == 0 else '.6g') for each in values)})"
 
 
 def _or_infinite(value: float | None) -> float:

@@ -9,17 +9,19 @@ import numpy as np
 
 from evo.core.archive import Archive
 from evo.core.domain import Domain
+from evo.core.front_problem import FOR_FRONTS
 from evo.core.problem import Solution
-from evo.core.result import RESULT, common_entries
+from evo.core.result import RESULT, common_entries, values_in
 from evo.core.settings import Settings
 from evo.core.stop import Budget
 from evo.core.user_code import UserFunction
 from evo.errors import InputError
 from evo.files.documents import load_json
 from evo.functions import presets
+from evo.functions.front_problem import problem_for
 from evo.functions.function import Function
 from evo.functions.problem import FunctionProblem
-from evo.functions.result import FunctionResult
+from evo.functions.result import FrontPoint, FunctionResult
 from evo.functions.spaces import space_from
 
 
@@ -35,9 +37,11 @@ class FunctionDomain(Domain[FunctionProblem]):
 
     def problem(self, subject: Function, objective: Any, folder: Path) -> FunctionProblem:
         """A function is its own objective. A campaign's `objective` is for the shops in it."""
-        return FunctionProblem(subject)
+        return problem_for(subject)
 
     def preset_settings(self, name: str, problem: FunctionProblem, budget: Budget) -> Settings:
+        if problem.objective_count > 1:
+            name = FOR_FRONTS.get(name, name)
         return presets.preset_settings(name, problem.space, budget)
 
     def describe(self, problem: FunctionProblem) -> dict[str, Any]:
@@ -96,22 +100,29 @@ class FunctionDomain(Domain[FunctionProblem]):
             vectorized=stored["vectorized"],
             objectives=stored["objectives"],
         )
-        return subject, FunctionProblem(subject)
+        return subject, problem_for(subject)
 
     def result(
         self, problem: FunctionProblem, archive: Archive, common: dict[str, Any]
     ) -> FunctionResult:
         """The function is not called again, since that would go beyond its budget."""
         cost, x = archive.members[0]
+        if problem.objective_count > 1:
+            front = tuple(FrontPoint(c[:-1], each.copy()) for c, each in archive.members)
+            common |= {"front": front, "value": cost[0]}
+            violation = cost[-1] if cost[-1] < math.inf else 0.0
+        else:
+            violation = problem.objective.violation(cost)
         common["status"] = "feasible" if common["value"] < math.inf else "infeasible"
-        violation = problem.objective.violation(cost)
         return FunctionResult(**common, x=x.copy(), violation=violation)
 
     def read_result(
         self, document: dict[str, Any], stored: dict[str, Any] | None
     ) -> FunctionResult:
         x, violation = np.array(document["x"]), document["violation"]
-        return FunctionResult(**common_entries(document), x=x, violation=violation)
+        front = (FrontPoint(values_in(m), np.array(m["x"])) for m in document.get("front", ()))
+        entries = common_entries(document) | {"front": tuple(front)}
+        return FunctionResult(**entries, x=x, violation=violation)
 
 
 DOMAIN = FunctionDomain()

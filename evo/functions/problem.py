@@ -77,13 +77,22 @@ class FunctionProblem(Problem):
         feasible = costs[costs < self.objective.ceiling]
         return float(feasible.sum() / len(feasible)) if len(feasible) else math.inf
 
+    def violation_at(self, x: Array) -> float:
+        """The sum of the amounts by which the constraints exceed 0."""
+        return float(sum(_excess(g.call(x.copy())).sum() for g in self.function.constraints))
+
+    def violations_of(self, points: Array) -> Floats:
+        """The same for each row, from vectorized constraints."""
+        answers = (by_point(g.call(points.copy()), len(points)) for g in self.function.constraints)
+        return np.asarray(np.hstack([_excess(each) for each in answers]).sum(axis=1))
+
     def _score_in_turn(self, points: Array, should_stop: Callable[[], bool]) -> Scores:
         cost_of = self._cost_if_feasible if self.function.constraints else self.function.code.call
         return score_in_turn(cost_of, points, should_stop)
 
     def _cost_if_feasible(self, x: Array) -> Any:
         """The function is not called outside its constraints, where it may be undefined."""
-        violation = sum(_excess(g.call(x.copy())).sum() for g in self.function.constraints)
+        violation = self.violation_at(x)
         return _cost_of(violation) if violation else self.function.code.call(x)
 
     def _score_together(self, points: Array, _: Callable[[], bool]) -> Scores:
@@ -91,8 +100,7 @@ class FunctionProblem(Problem):
         try:
             if not self.function.constraints:
                 return Scores(self._values_of(points.copy()), count)
-            excesses = (_by_point(g.call(points.copy()), count) for g in self.function.constraints)
-            violations = np.hstack([_excess(each) for each in excesses]).sum(axis=1)
+            violations = self.violations_of(points)
             costs, feasible = _cost_of(violations), violations == 0
             if feasible.any():
                 costs[feasible] = self._values_of(points[feasible])
@@ -101,7 +109,7 @@ class FunctionProblem(Problem):
             return Scores(np.full(count, math.inf), count, failure_text(error))
 
     def _values_of(self, points: Array) -> Floats:
-        values = _by_point(self.function.code.call(points), len(points))
+        values = by_point(self.function.code.call(points), len(points))
         if values.shape[1] != 1:
             raise PartFailure(
                 f"your function returned {values.shape[1]} numbers for each point; return one, "
@@ -110,7 +118,7 @@ class FunctionProblem(Problem):
         return values[:, 0]
 
 
-def _by_point(answer: Any, count: int) -> Floats:
+def by_point(answer: Any, count: int) -> Floats:
     """What a vectorized function returned, with a row for each point."""
     values = np.array(answer, np.float64)
     if values.shape[:1] != (count,) or values.ndim > 2:

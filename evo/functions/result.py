@@ -5,13 +5,24 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from evo.core.result import RunResult
+from evo.core.result import FrontMember, RunResult
 from evo.kernels.arrays import Array
 
 if TYPE_CHECKING:
     import pandas
 
 _MOST_VARIABLES_SHOWN = 60
+
+
+@dataclass(frozen=True)
+class FrontPoint(FrontMember):
+    x: Array = field(compare=False)
+
+    def document(self) -> dict[str, Any]:
+        return super().document() | {"x": self.x.tolist()}
+
+    def columns(self) -> dict[str, Any]:
+        return {f"x{number}": each for number, each in enumerate(self.x.tolist())}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,9 +39,12 @@ class FunctionResult(RunResult):
         return super().document() | {"x": self.x.tolist()}
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """The point, with a row for each variable."""
+        """The point, with a row for each variable; or the front, with one for each member."""
         import pandas
 
+        if self.front:
+            headings, rows = self.front_table()
+            return pandas.DataFrame(rows, columns=headings).set_index("member")
         return pandas.DataFrame({"x": self.x})
 
     def summary(self) -> dict[str, str]:
@@ -41,6 +55,7 @@ class FunctionResult(RunResult):
         return rows | {"x": shown}
 
     def picture(self) -> str:
+        from evo.reports.front import front_image
         from evo.reports.inline import convergence_image
 
-        return convergence_image(self)
+        return front_image(self) if self.front else convergence_image(self)

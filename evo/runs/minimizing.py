@@ -19,6 +19,7 @@ def minimize(
     constraints: Code | Sequence[Code] = (),
     vectorized: bool = False,
     objectives: int = 1,
+    reference: Sequence[float] | None = None,
     name: str | None = None,
     algorithm: Any = None,
     config: AnyPath | None = None,
@@ -43,7 +44,8 @@ def minimize(
 
     Each constraint is a function of x that is at most 0 where it is met. If `vectorized`, all of
     them take a 2-D array with a point in each row. With `workers`, the calls of each generation
-    are shared among that many Ray workers. The other arguments are those of `solve`.
+    are shared among that many Ray workers. With several `objectives`, the function returns a
+    number for each, and the result has a `front`. The other arguments are those of `solve`.
     """
     subject = Function.given(
         function,
@@ -55,6 +57,7 @@ def minimize(
     )
     settings = settings_from(
         settings,
+        reference=reference,
         algorithm=algorithm,
         time_limit=time_limit,
         generations=generations,

@@ -2,11 +2,12 @@
 
 import secrets
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from evo import limits
 from evo.cluster.cpus import available_cpus
 from evo.cluster.migration import Migration
+from evo.core.front_problem import FrontProblem
 from evo.core.part import Part, parameter
 from evo.core.problem import Problem
 from evo.core.settings import Settings
@@ -17,6 +18,12 @@ from evo.runs.assembly import Assembly, parameters_of
 
 class Options(Part):
     objective: str = parameter("makespan", "What to minimise.")
+    reference: list[float] | None = parameter(
+        None, "With several objectives, where the hypervolume ends; derived if unset."
+    )
+    front_size: int | None = parameter(
+        None, "The most members of a front; 200 if unset, fewer if they are large.", high=100_000
+    )
     seed: int | None = parameter(None, "Drawn at random if unset.", low=0, high=2**63 - 1)
     islands: int | None = parameter(
         None, "If unset, one a preset, or on threads one a CPU.", low=1, high=limits.ISLANDS
@@ -68,6 +75,8 @@ def resolve_options(given: Settings, problem: Problem, presets: int) -> tuple[Op
         assembly = Assembly(settings, problem, Path())
         return assembly.build(Options), assembly.resolved
 
+    if "reference" in given:
+        given = given | {"reference": _as_list(given["reference"])}
     options, resolved = build(given | {"objective": problem.objective.name})
     for key in given.keys() - resolved.keys():
         raise unknown("setting", key, resolved)
@@ -90,6 +99,20 @@ def resolve_options(given: Settings, problem: Problem, presets: int) -> tuple[Op
             or ("synchronous" if waits else "asynchronous"),
         }
     )
+
+
+def apply_to_front(options: Options, problem: Problem) -> None:
+    if isinstance(problem, FrontProblem):
+        problem.set_front(options.reference, options.front_size)
+    elif (options.reference, options.front_size) != (None, None):
+        raise InputError("'reference' and 'front_size' are for several objectives; leave them out")
+
+
+def _as_list(point: Any) -> Any:
+    """A point may be given as an array, or as on the command line: 120,3500."""
+    if isinstance(point, str) and point.lower() != "none":
+        return [each.strip() for each in point.split(",")]
+    return point.tolist() if hasattr(point, "tolist") else point
 
 
 def _usual_islands(options: Options, problem: Problem, presets: int) -> int:

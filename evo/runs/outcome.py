@@ -9,7 +9,8 @@ from evo.cluster.history import Row
 from evo.cluster.island import Draw, IslandModel
 from evo.cluster.run_state import RunState
 from evo.core.archive import Archive
-from evo.core.problem import Cost, Objective
+from evo.core.front import Objectives
+from evo.core.problem import Cost, Objective, Problem
 from evo.core.result import Generation, Population, RunResult
 from evo.core.search import Search
 from evo.runs.plan import Plan
@@ -24,6 +25,9 @@ def result_of(
     if not archive.members:
         archive = _stand_in(model)
     trace = [(seconds, cost) for seconds, cost in state.trace if cost >= archive.score]
+    if isinstance(objective, Objectives) and not (trace and trace[-1][1] == archive.score):
+        # The islands' fronts together cover more than any one of them.
+        trace.append((state.trace[-1][0] if state.trace else state.seconds, archive.score))
     common: dict[str, Any] = {
         "instance": plan.subject.name,
         "objective": objective.name,
@@ -40,6 +44,14 @@ def result_of(
         "generations": state.generation,
         "trace": tuple((round(seconds, 4), objective.value(cost)) for seconds, cost in trace),
     }
+    if isinstance(objective, Objectives):
+        # The domain gives the front's members, and with the first of them the value.
+        common |= {
+            "objective": objective.names[0],
+            "objectives": objective.names,
+            "reference": archive.reference,
+            "hypervolume": common.pop("value"),
+        }
     if not brief:
         common["statistics"] = tuple(in_values(row, objective) for row in state.history.rows())
         common["population"] = _population(model, state)
@@ -66,7 +78,7 @@ def _stand_in(model: IslandModel) -> Archive:
 def _population(model: IslandModel, state: RunState) -> Population:
     """An algorithm that has no genomes gives its solutions."""
     problem, blocks = model.problem, []
-    values: list[float] = []
+    values: list[Any] = []
     for island in (island for island in state.islands if island.state):
         algorithm, costs = model.algorithm(island.number), island.state["costs"].tolist()
         genomes = island.state.get("genomes")
@@ -74,9 +86,13 @@ def _population(model: IslandModel, state: RunState) -> Population:
             members = range(len(costs))
             genomes = np.array([algorithm.solution_at(island.state, m, problem) for m in members])
         blocks.append(genomes)
-        values += [
-            problem.objective.value(c) if c < problem.worst_cost else math.inf for c in costs
-        ]
+        values += [_value_of(cost, problem) for cost in costs]
     if len({(block.shape[1:], block.dtype) for block in blocks}) == 1:
         return Population(np.concatenate(blocks), np.array(values))
     return Population([genome for block in blocks for genome in block], np.array(values))
+
+
+def _value_of(cost: Cost, problem: Problem) -> Any:
+    if problem.objective_count > 1:
+        return cost[:-1]
+    return problem.objective.value(cost) if cost < problem.worst_cost else math.inf

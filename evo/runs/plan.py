@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 from evo.cluster.island import IslandModel
 from evo.core.domain import Domain, Subject
+from evo.core.front_problem import Delegating
 from evo.core.problem import Problem, Solution
 from evo.core.protocols import Algorithm
 from evo.core.settings import Settings, overlay
 from evo.errors import unknown
 from evo.runs.assembly import Assembly, Parameter
 from evo.runs.domains import domain_of
-from evo.runs.options import Options, is_option, resolve_options
+from evo.runs.options import Options, apply_to_front, is_option, resolve_options
 
 # The preset of a run whose settings name an algorithm themselves.
 _NO_PRESET = "custom"
@@ -113,6 +114,7 @@ def make_plan(
 
 def assemble(subject: Subject, problem: Problem, recipe: Recipe) -> Plan:
     options, option_settings = resolve_options(recipe.options, problem, len(recipe.presets))
+    apply_to_front(options, problem)
     algorithms, resolved = [], []
     digests: list[str] = []
     for settings in recipe.algorithms:
@@ -145,7 +147,10 @@ def _algorithm_from(
     settings: Settings, problem: Problem, folder: Path
 ) -> tuple[Algorithm, Assembly]:
     assembly = Assembly(settings, problem, folder)
-    return assembly.named(Algorithm, "algorithm", settings["algorithm"], "", {}), assembly
+    algorithm = assembly.named(Algorithm, "algorithm", settings["algorithm"], "", {})
+    if isinstance(algorithm, Delegating):
+        algorithm = algorithm.with_delegates(problem, lambda *a: _algorithm_from(*a, folder)[0])
+    return algorithm, assembly
 
 
 def _options_of_preset(preset: Settings, given: Settings, stated: Options) -> Settings:

@@ -16,6 +16,7 @@ from evo.errors import PartFailure
 from evo.kernels.clock import on_first_compilation
 from evo.runs.checkpoints.files import CheckpointWriter
 from evo.runs.executors import executor_for
+from evo.runs.front_files import draw_front_of, write_front
 from evo.runs.interrupts import Interrupted, interrupts_deferred, interrupts_raised
 from evo.runs.outcome import in_values, result_of
 from evo.runs.plan import Plan
@@ -127,6 +128,7 @@ class Run:
         if self.keep or self.tracking:
             save(result, self.folder)
             tables = self.plan.domain.write_tables(result, self.folder)
+            tables += write_front(result, self.folder)
             tracker.points(RUN_KEY, self._curves.last(), self._clock_zero)
             tracker.summary(RUN_KEY, final_metrics(result), final_tags(result), result.generations)
             # The JSON of a run that ends well is sent last, when it can name its MLflow run.
@@ -141,7 +143,7 @@ class Run:
             return
         from evo.reports.inline import draw_convergence_of
 
-        pictures = self.plan.domain.draw(result, self.folder)
+        pictures = self.plan.domain.draw(result, self.folder) + draw_front_of(result, self.folder)
         with writing_to(self.folder):
             draw_convergence_of(result, self.folder / CONVERGENCE)
         # A page holds megabytes of its charting library, which no store should keep for each run.

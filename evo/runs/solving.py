@@ -15,7 +15,8 @@ Objective = str | Callable[..., float]
 def solve(
     instance: Source,
     *,
-    objective: Objective | Sequence[str] | None = None,
+    objective: Objective | Sequence[Objective] | None = None,
+    reference: Sequence[float] | None = None,
     algorithm: Any = None,
     config: AnyPath | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -40,11 +41,13 @@ def solve(
     `instance` is an `Instance`, a file, a built-in name, a DataFrame or an array of times.
     Arguments override `settings`, which override the `config` file, which overrides the preset
     named by `algorithm`. With `output`, the result, charts and checkpoints go in that folder.
+    A list of objectives gives a `front`, whose hypervolume is measured from `reference`.
     Ctrl-C saves them and raises `Interrupted`.
     """
     settings = settings_from(
         settings,
         objective=objective,
+        reference=reference,
         algorithm=algorithm,
         time_limit=time_limit,
         generations=generations,

@@ -22,6 +22,8 @@ class Progress:
     evaluations: int
     value: int | float
     lower_bound: int | float | None
+    # What `value` is: "best", or with several objectives "hypervolume".
+    measure: str = "best"
 
 
 class Watchers(NamedTuple):
@@ -47,6 +49,7 @@ def progress_of(model: IslandModel, state: RunState) -> Progress:
         evaluations=evaluations,
         value=objective.value(state.best_cost),
         lower_bound=bound_value(objective, state.bound),
+        measure="hypervolume" if model.problem.objective_count > 1 else "best",
     )
 
 

@@ -120,7 +120,9 @@ def _unscored(genomes: Genomes, problem: Problem) -> Individuals:
 
 def _individual(individuals: Individuals, row: int, problem: Problem) -> Individual:
     individual = Individual(individuals.genomes[row].tolist())
-    value = problem.objective.value(individuals.costs[row].item())
+    cost = individuals.costs[row].item()
+    # With several objectives, operators are given each member's standing in place of a cost.
+    value = problem.objective.value(cost) if problem.objective_count == 1 else cost
     individual.fitness = fitness_class(-1.0)((value,))
     if individuals.strategies is not None:
         individual.strategy = individuals.strategies[row].tolist()

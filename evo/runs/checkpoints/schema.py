@@ -23,7 +23,7 @@ Record = dict[str, Any]
 def state_record(state: RunState) -> Record:
     return {
         "islands": [_island_record(island) for island in state.islands],
-        "unfinished": _members_record(state.unfinished.members),
+        "unfinished": _archive_record(state.unfinished),
         "seconds": state.seconds,
         "next_barrier": state.next_barrier,
         "trace": state.trace,
@@ -50,7 +50,7 @@ def _island_record(island: Island) -> Record:
         "generation": island.generation,
         "evaluations": island.evaluations,
         "lost_evaluations": island.lost_evaluations,
-        "archive": _members_record(island.archive.members),
+        "archive": _archive_record(island.archive),
         "best_generation": island.best_generation,
         "bound": island.bound,
         "accepted_migrants": island.accepted_migrants,
@@ -89,10 +89,16 @@ def _members_from(record: Record | None) -> tuple[Member, ...]:
     return () if record is None else tuple(map(Member, record["costs"], record["solutions"]))
 
 
+def _archive_record(archive: Archive) -> Record | None:
+    record = _members_record(archive.members)
+    return record and record | {"reference": archive.reference}
+
+
 def _archive_from(record: Record | None, problem: Problem) -> Archive:
     archive = problem.new_archive()
     if record is None:
         return archive
+    archive = archive.measured_from(record.get("reference"))
     return archive.with_solutions(record["solutions"], np.array(record["costs"]))
 
 
