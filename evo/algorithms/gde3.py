@@ -12,7 +12,7 @@ from evo.core.protocols import State
 from evo.core.search import Search
 
 
-class Gde3(ParetoPopulation, DifferentialBase):
+class Gde3(DifferentialBase, ParetoPopulation):
     """Generalized differential evolution 3 (Kukkonen and Lampinen 2005).
 
     Each member meets a trial made from scaled differences of others. If one of the two is at least
@@ -20,7 +20,6 @@ class Gde3(ParetoPopulation, DifferentialBase):
     back by rank. From the last rank that fits, the most crowded members go a few at a time.
     """
 
-    population: int = parameter(50, "Members on each island.", low=4, high=1_000_000)
     scale: float = parameter(0.5, "F, by which differences are multiplied.", low=0, high=2)
     crossover_rate: float = parameter(
         0.1, "CR, the share of genes from the mutant; raise it if genes interact.", low=0, high=1

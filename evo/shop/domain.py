@@ -19,6 +19,9 @@ from evo.shop.benchmarks.reference import best_known
 from evo.shop.custom_objective import CustomProblem
 from evo.shop.formats.json_instance import from_json, to_json
 from evo.shop.formats.schedules import read_schedule, write_schedule
+from evo.shop.fronts.presets import front_preset_settings
+from evo.shop.fronts.problem import ShopFront, criterion_from, listed_objectives
+from evo.shop.fronts.results import front_in, front_result, restored_criteria, stored_criteria
 from evo.shop.model.matching import solution_of
 from evo.shop.model.schedule import ScheduledOperation, name_operations
 from evo.shop.model.verifier import verify
@@ -42,17 +45,24 @@ class ShopDomain(Domain[Problem]):
         return find_instances(stated["instances"], folder, stated["shop"])
 
     def problem(self, subject: Any, objective: Any, folder: Path) -> Problem:
+        objective, *others = listed_objectives(objective)
+        if others:
+            return ShopFront(subject, [criterion_from(o, folder) for o in (objective, *others)])
         if callable(objective) or (isinstance(objective, str) and ":" in objective):
             return CustomProblem(subject, UserFunction.given(objective, folder))
         return Problem(subject, "makespan" if objective is None else str(objective))
 
     def preset_settings(self, name: str, problem: Problem, budget: Budget) -> Settings:
+        if isinstance(problem, ShopFront):
+            return front_preset_settings(name, problem, budget)
         return presets.preset_settings(name, problem, budget)
 
     def describe(self, problem: Problem) -> dict[str, Any]:
         return {"shop": problem.instance.shop, "jobs": problem.jobs, "machines": problem.machines}
 
     def code_digest(self, problem: Problem) -> str:
+        if isinstance(problem, ShopFront):
+            return "".join(each.digest for each in problem.functions)
         return problem.code.digest if isinstance(problem, CustomProblem) else ""
 
     def best_known(self, problem: Problem) -> int | float | None:
@@ -70,10 +80,14 @@ class ShopDomain(Domain[Problem]):
         stored = {"instance": to_json(problem.instance), "objective": problem.objective.name}
         if isinstance(problem, CustomProblem):
             stored["function"] = problem.code.reference
+        if isinstance(problem, ShopFront):
+            stored["objectives"] = stored_criteria(problem)
         return stored
 
     def restore(self, stored: dict[str, Any], function: Any) -> tuple[Any, Problem]:
         instance = from_json(stored["instance"], "the checkpoint")
+        if "objectives" in stored:
+            return instance, ShopFront(instance, restored_criteria(stored["objectives"], function))
         if "function" in stored:
             code = UserFunction.restored(stored["objective"], stored["function"], function)
             return instance, CustomProblem(instance, code)
@@ -82,6 +96,8 @@ class ShopDomain(Domain[Problem]):
         return instance, self.problem(instance, stored["objective"], Path())
 
     def result(self, problem: Problem, archive: Archive, common: dict[str, Any]) -> Result:
+        if isinstance(problem, ShopFront):
+            return front_result(problem, archive, common)
         instance, schedule = problem.instance, archive.members[0].solution
         operations = name_operations(instance, schedule.tolist())
         # A user's function is not called a second time, since that would go beyond its budget.
@@ -107,13 +123,15 @@ class ShopDomain(Domain[Problem]):
 
     def read_result(self, document: dict[str, Any], stored: dict[str, Any] | None) -> Result:
         changes = document.get("changes")
+        subject = from_json(stored["instance"], "the checkpoint") if stored else None
         return Result(
             **common_entries(document),
             shop=document["shop"],
             operations=operations_in(document["operations"]),
             late_jobs=tuple(document.get("late_jobs", ())),
             changes=changes and Changes.from_document(changes),
-            subject=from_json(stored["instance"], "the checkpoint") if stored else None,
+            front=front_in(document, subject),
+            subject=subject,
         )
 
     def draw_saved(self, subject: Any, result_file: Path, title: str, picture: Path) -> bool:

@@ -1,6 +1,6 @@
 """What `solve` returns."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from pydantic import StrictFloat, StrictInt, TypeAdapter, ValidationError
 from typing_extensions import TypedDict
 
-from evo.core.result import FORMAT, UNSTORED, RunResult
+from evo.core.result import FORMAT, UNSTORED, FrontMember, RunResult
 from evo.core.result import RESULT as RESULT
 from evo.errors import InputError
 from evo.files.documents import load_json
@@ -23,6 +23,26 @@ if TYPE_CHECKING:
 
 _MOST_LATE_JOBS_SHOWN = 10
 _DATES = ("starts_at", "ends_at")
+
+
+@dataclass(frozen=True)
+class FrontSchedule(FrontMember):
+    """A verified schedule on a Pareto front."""
+
+    operations: tuple[ScheduledOperation, ...] = field(repr=False)
+    late_jobs: tuple[str, ...] = field(repr=False)
+    # For its Gantt chart.
+    title: str = field(repr=False)
+    subject: Instance | None = field(repr=False, compare=False)
+
+    def document(self) -> dict[str, Any]:
+        late = {"late_jobs": self.late_jobs} if self.late_jobs else {}
+        return super().document() | late | {"operations": records_of(self.operations)}
+
+
+def title_of_member(shop: str, number: int, names: Sequence[str], values: Sequence[Any]) -> str:
+    pairs = (f"{name} {value:.10g}" for name, value in zip(names, values, strict=True))
+    return f"{shop}, member {number}: {', '.join(pairs)}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,8 +101,11 @@ class Result(RunResult):
         return rows | ({"changes": self.changes.summary()} if self.changes else {})
 
     def picture(self) -> str:
+        from evo.reports.front import front_image
         from evo.reports.inline import inline_image
 
+        if self.front:
+            return front_image(self)
         return inline_image(lambda path: gantt(self).savefig(path), "Gantt chart")
 
 
@@ -103,17 +126,26 @@ def operations_in(records: Iterable[dict[str, Any]]) -> tuple[ScheduledOperation
     return tuple(operations)
 
 
-def gantt(result: Result) -> "Figure":
-    """A result's Gantt chart, as a Matplotlib figure."""
+def gantt(result: Result | FrontSchedule, member: int | None = None) -> "Figure":
+    """The Gantt chart of a result, or of a member of its front, as a Matplotlib figure.
+
+    `member` counts from 1, as the front's table does.
+    """
     from evo.shop.charts.gantt import gantt_figure
 
-    if not isinstance(result, Result):
+    if not isinstance(result, Result | FrontSchedule):
         raise InputError("only a shop's result has a Gantt chart; give one from solve or load")
+    if member is not None:
+        front = getattr(result, "front", ())
+        if member not in range(1, len(front) + 1):
+            choice = f"use one from 1 to {len(front)}" if front else "this is no front"
+            raise InputError(f"there is no member {member!r}; {choice}")
+        result = front[int(member) - 1]
     instance = result.subject or _shop_as_scheduled(result)
-    return gantt_figure(instance, result.operations, result.title, result.changes)
+    return gantt_figure(instance, result.operations, result.title, getattr(result, "changes", None))
 
 
-def _shop_as_scheduled(result: Result) -> Instance:
+def _shop_as_scheduled(result: Result | FrontSchedule) -> Instance:
     """A stand-in for a shop that is not at hand: what the schedule itself shows of it."""
     machines = list(dict.fromkeys(sorted(each.machine for each in result.operations)))
     times = [time for each in result.operations for time in (each.start, each.end)]
@@ -122,7 +154,7 @@ def _shop_as_scheduled(result: Result) -> Instance:
     for job, machine, start, end in sorted(result.operations, key=lambda each: each.start):
         steps[job].append(Operation(machines.index(machine), round((end - start) * scale)))
     jobs = tuple(Job(name, tuple(operations)) for name, operations in steps.items())
-    return Instance(result.instance, "job", jobs, tuple(map(Machine, machines)), scale)
+    return Instance(result.title, "job", jobs, tuple(map(Machine, machines)), scale)
 
 
 class _Operation(TypedDict):
