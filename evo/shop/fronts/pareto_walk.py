@@ -16,14 +16,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evo.core.search import Search
 from evo.kernels.arrays import Floats, Times, copy
 from evo.kernels.jit import inline, kernel, routine
 from evo.kernels.random import Stream, uniform
 from evo.shop.fronts.moves import Arrangement, adopt, change, copy_arrangement, new_arrangement
 from evo.shop.fronts.problem import ShopFront
 from evo.shop.model.plant import Plant, Weights
-from evo.shop.model.records import Table
-from evo.shop.parts import Search
+from evo.shop.model.records import Table, record
 from evo.shop.problem import Schedule
 from evo.shop.timing.costs import Totals, score
 from evo.shop.timing.general.append import Workspace, append_each, new_workspace
@@ -39,19 +39,31 @@ _SMOOTHING = 0.02
 _LEAST_RANGE = 0.02
 # A call returns early with so many new points.
 _MOST_FINDS = 32
+_WEIGHTS = record(*Weights._fields)
 
 
 class _Scoring(NamedTuple):
-    """What `costs.score` reads of one objective's plant, and how its cost becomes a value."""
+    """What `costs.score` reads of a plant."""
 
+    jobs: Any
+    weights: Any
+
+
+class _Judge(NamedTuple):
+    """Builds a schedule once, and scores it under every objective."""
+
+    plant: Plant
+    work: Workspace
+    # These have an entry for each objective: its plant's jobs and weights, and how a cost becomes
+    # a value.
     jobs: Table
-    weights: Weights
-    offset: int
-    divisor: int
+    weights: Table
+    offsets: Times
+    divisors: Floats
 
 
 class _Known(NamedTuple):
-    """The front's values in the first rows of `points`, with room for the finds behind them."""
+    """The front's values in the first `count` rows of `points`, with room for finds behind them."""
 
     points: Floats
     count: int
@@ -61,54 +73,50 @@ class _Known(NamedTuple):
     overrun_range: float
 
 
-def walk_from(schedule: Schedule, moves: int, search: Search) -> None:
+def walk_from(schedule: Schedule, moves: int, search: Search[ShopFront]) -> None:
     """Try so many moves near a member of the search's front, and offer all that is new."""
-    problem: Any = search.problem
-    timing, costs = problem.plain_sum, np.array([each.cost for each in search.archive.members])
-    values, scorings = costs[:, :-1], _scorings(problem)
-    ticks = [1 / each.divisor for each in scorings]
+    problem, timing = search.problem, search.problem.plain_sum
+    judge, costs = _judge_of(problem), np.array([each.cost for each in search.archive.members])
+    values = costs[:, :-1]
+    least_ranges = np.maximum(_LEAST_RANGE * np.abs(values[0]), 1 / judge.divisors)
     known = _Known(
-        points=np.concatenate((values, np.empty((_MOST_FINDS, len(scorings))))),
+        points=np.concatenate((values, np.empty((_MOST_FINDS, problem.objective_count)))),
         count=len(values),
         overrun=int(costs[0, -1]),
-        ranges=np.max([np.ptp(values, axis=0), _LEAST_RANGE * np.abs(values[0]), ticks], axis=0),
+        ranges=np.maximum(np.ptp(values, axis=0), least_ranges),
         overrun_range=max(1.0, float(np.median(timing.shop.length))),
     )
     start = new_arrangement(timing, schedule)
     finds = np.empty((_MOST_FINDS, timing.solution_size), np.int64)
-    work = timing.derived_from_plant(new_workspace)
-    found, tried = _walk(
-        (timing.plant, work, scorings), search.stream(), known, start, moves, finds
-    )
+    found, tried = _walk(judge, search.stream(), known, start, moves, finds)
     search.evaluations += tried
     search.keep(finds[:found], problem.cost_each(finds[:found]))
 
 
-def _scorings(problem: ShopFront) -> tuple[_Scoring, ...]:
-    return tuple(
-        _Scoring(each.plant.jobs, each.plant.weights, each.objective.offset, each.objective.divisor)
-        for each in problem.singles
+def _judge_of(problem: ShopFront) -> _Judge:
+    timing, singles = problem.plain_sum, problem.singles
+    return _Judge(
+        plant=timing.plant,
+        work=timing.derived_from_plant(new_workspace),
+        jobs=np.array([each.plant.jobs for each in singles]),
+        weights=np.array([tuple(each.plant.weights) for each in singles], _WEIGHTS),
+        offsets=np.array([each.objective.offset for each in singles], np.int64),
+        divisors=np.array([each.objective.divisor for each in singles], np.float64),
     )
 
 
 @kernel
 def _walk(
-    judge: tuple[Plant, Workspace, tuple[_Scoring, ...]],
-    stream: Stream,
-    known: _Known,
-    base: Arrangement,
-    moves: int,
-    finds: Times,
+    judge: _Judge, stream: Stream, known: _Known, base: Arrangement, moves: int, finds: Times
 ) -> tuple[int, int]:
     """Returns the number of finds and of moves. Each walk sets out from the latest find."""
-    plant, work, scorings = judge
+    plant, work = judge.plant, judge.work
     current = Arrangement(base.order.copy(), base.choices.copy())
-    orders, choices = (
-        np.empty((1, len(base.order)), np.int32),
-        np.empty((1, len(base.order)), np.int32),
-    )
-    trial, unused_costs = Arrangement(orders[0], choices[0]), np.empty(1, np.int64)
-    point = np.empty(len(scorings))
+    # The builder takes rows of orders and of choices. The trial is the only row.
+    orders = np.empty((1, len(base.order)), np.int32)
+    choices, unused_costs = np.empty_like(orders), np.empty(1, np.int64)
+    trial, point = Arrangement(orders[0], choices[0]), np.empty(len(known.ranges))
+    # Points before `first` have more than the least overrun, and no longer count.
     first, found, least_overrun = 0, 0, known.overrun
     steps_left, lag, coolness, mean_rise = 0, 0.0, 0.0, 0.0
     for tried in range(moves):
@@ -120,7 +128,7 @@ def _walk(
         copy_arrangement(current, trial)
         change(plant, stream, trial)
         append_each(plant, work, orders, choices, finds[found], unused_costs)
-        overrun = _measure(work, scorings, point)
+        overrun = _measure(judge, point)
         if overrun < least_overrun:
             first, least_overrun = known.count + found, overrun
         new_lag, is_covered = _lag(known.points[first : known.count + found], known.ranges, point)
@@ -143,18 +151,19 @@ def _walk(
 
 
 @routine
-def _measure(work: Workspace, scorings: Any, point: Floats) -> int:
+def _measure(judge: _Judge, point: Floats) -> int:
     """Put the values of the schedule just built into `point`, and return its overrun."""
     changeover = workload = largest = distance = overrun = 0
-    for machine in work.state.machines:
+    for machine in judge.work.state.machines:
         changeover += machine.changeover
         workload += machine.workload
         largest = max(largest, machine.workload)
         distance += machine.distance
     totals = Totals(changeover, workload, largest, distance)
-    for number in range(len(scorings)):
-        cost, overrun = score(scorings[number], work.completions, totals)
-        point[number] = (cost - scorings[number].offset) / scorings[number].divisor
+    for number in range(len(point)):
+        scoring: Any = _Scoring(judge.jobs[number], judge.weights[number])
+        cost, overrun = score(scoring, judge.work.completions, totals)
+        point[number] = (cost - judge.offsets[number]) / judge.divisors[number]
     return overrun
 
 
