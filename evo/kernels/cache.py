@@ -3,7 +3,8 @@
 Numba's own cache misses a change to a callee in another file, and its index can be damaged when
 several processes write at once. Here a kernel's name covers its code, every routine and constant
 that the code reaches, the types of its arguments, the processor and the compiler. So a file is
-never stale, and unlike machines and installations can share one folder.
+never stale, and unlike machines and installations can share one folder. When several processes
+lack the same kernel, one compiles it and the others wait to load it.
 """
 
 import hashlib
@@ -12,7 +13,7 @@ import pickle
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -20,10 +21,13 @@ from typing import Any
 
 import llvmlite
 import numba
+from filelock import FileLock
 from numba.core import caching, compiler, serialize
 
 # These files generate code in ways that following a kernel's names does not show.
-_GENERATORS = ("jit.py", "dispatch.py", "lanes.py")
+_GENERATORS = ("jit.py", "compiler.py", "dispatch.py", "lanes.py")
+# A process that has been compiling a kernel for this long may be suspended, so is not waited for.
+_LONGEST_WAIT_SECONDS = 180
 
 
 @cache
@@ -50,16 +54,23 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
+        # The locks on kernels that are being compiled. Whoever compiles closes this afterwards.
+        self.locks = ExitStack()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         path = self._path(signature, context.codegen())
+        if path is None:
+            return None
+        if not path.exists():
+            with suppress(OSError, NotImplementedError):
+                self.locks.enter_context(FileLock(path.with_suffix(".lock"), _LONGEST_WAIT_SECONDS))
         try:
             # The folder is this user's alone, and only `save_overload` writes there.
-            stored = pickle.loads(path.read_bytes()) if path else None
+            stored = pickle.loads(path.read_bytes())
         except (OSError, EOFError, pickle.UnpicklingError, ImportError, AttributeError):
             return None
-        return stored and compiler.CompileResult._rebuild(context, *stored)
+        return compiler.CompileResult._rebuild(context, *stored)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         path = self._path(signature, compiled.codegen)

@@ -1,5 +1,6 @@
 """A clock that stands still while Numba compiles or loads a kernel."""
 
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,21 +9,31 @@ from typing import Any
 from numba.core import event
 
 
-class _CompilerWatch(event.Listener):  # type: ignore[misc]
+class _Clock(event.Listener):  # type: ignore[misc]
+    """Numba tells it whenever a thread asks for the compiler's lock, and when it lets go."""
+
     def __init__(self) -> None:
-        self.seconds = 0.0
-        self._depth = 0
-        self._entered = 0.0
+        self._lock = threading.Lock()
+        self._holders = 0
+        # The seconds spent standing still, and the time shown if it stands still now. They are one
+        # value, so that `read` needs no lock.
+        self._state: tuple[float, float | None] = 0.0, None
+
+    def read(self) -> float:
+        paused, stopped_at = self._state
+        return time.perf_counter() - paused if stopped_at is None else stopped_at
 
     def on_start(self, _: Any) -> None:
-        if not self._depth:
-            self._entered = time.perf_counter()
-        self._depth += 1
+        with self._lock:
+            self._holders += 1
+            self._state = self._state[0], self.read()
 
     def on_end(self, _: Any) -> None:
-        self._depth -= 1
-        if not self._depth:
-            self.seconds += time.perf_counter() - self._entered
+        with self._lock:
+            # A thread may have held the lock since before this module was imported.
+            self._holders = max(0, self._holders - 1)
+            if not self._holders:
+                self._state = time.perf_counter() - self.read(), None
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc]
@@ -37,12 +48,12 @@ class _FirstCompilation(event.Listener):  # type: ignore[misc]
         pass
 
 
-_WATCH = _CompilerWatch()
-event.register("numba:compiler_lock", _WATCH)
+_CLOCK = _Clock()
+event.register("numba:compiler_lock", _CLOCK)
 
 
 def now() -> float:
-    return time.perf_counter() - _WATCH.seconds
+    return _CLOCK.read()
 
 
 @contextmanager
