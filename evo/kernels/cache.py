@@ -23,6 +23,7 @@ import llvmlite
 import numba
 from filelock import FileLock
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 
 # These files generate code in ways that following a kernel's names does not show.
 _GENERATORS = ("jit.py", "compiler.py", "dispatch.py", "lanes.py")
@@ -58,7 +59,8 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         self.locks = ExitStack()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # Numba's own cache imports the whole compiler here. Loading needs only the allocator.
+        rtsys.initialize(context)
         path = self._path(signature, context.codegen())
         if path is None:
             return None

@@ -6,7 +6,6 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
-from urllib.request import url2pathname
 
 from evo.errors import EvoError
 
@@ -71,6 +70,8 @@ def artifact_folder(database: Path, location: str) -> Path | None:
         # The UI made this experiment, and `evo ui` serves its artifacts from here.
         return database.parent / ARTIFACTS / parts.path.lstrip("/")
     if parts.scheme == "file":
+        from urllib.request import url2pathname  # Slow to import, and no search needs it.
+
         return Path(url2pathname(parts.path))
     return None if parts.scheme else Path(location)
 

@@ -62,9 +62,6 @@ class Tracker:
             self._delivery.close()
             self._warn_of_what_is_missing(self._delivery.error)
 
-    def connect(self) -> None:
-        """Does nothing."""
-
     def flush(self) -> None:
         """Wait until the store has all records so far, or has been given up."""
         if self._delivery is not None:
