@@ -138,3 +138,7 @@ def test_strict_open_xml_reads_like_the_usual_kind(save):
                 content = content.replace(old, b"purl.oclc.org/ooxml/" + part)
             after.writestr(name, content)
     assert read_file(path) == usual
+
+
+def test_the_main_sheet_may_be_titled_like_a_side_table(save):
+    assert read_file(save({"Maintenance": JOBS}, "a.xlsx")).operation_count == 3

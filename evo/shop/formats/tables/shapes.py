@@ -256,10 +256,13 @@ def _read_shop_columns(table: Table, draft: Draft) -> ShopKind | None:
 
 
 def _read_start(table: Table, draft: Draft) -> None:
-    """A column of starts gives the shop's start if it holds one date, and nothing else."""
+    """A column of starts gives the shop's start if it holds one date, and the unit is known."""
+    units = map(headings.time_unit, table.header.filled)
+    has_unit = draft.unit or table.context.choices.unit or any(units)
     for column in table.offers("start", Fit.USUAL):
         is_said = table.guesses[column]["start"] is Fit.SAID
-        if is_said or (len(set(table.values(column))) == 1 and not table.offers("end", Fit.USUAL)):
+        is_single = len(set(table.values(column))) == 1 and not table.offers("end", Fit.USUAL)
+        if is_said or (is_single and has_unit):
             row = next((row for row in table.rows if row.at(column)), table.rows[0])
             try:
                 start = table.instant(row, column)

@@ -14,6 +14,8 @@ from evo.shop.formats.tables.jobs import JOB_MEANINGS
 from evo.shop.formats.tables.sheets import Sheet, is_digits
 
 _ROUTE_WORDS = {"route", "routes", "routing", "routings", "sequence", "machines", "machine"}
+# These titles are as likely on the main sheet.
+_BY_CONTENT = ("jobs", "routes")
 _DETAILS = {*JOB_MEANINGS, "quantity", "priority", "multiplier"}
 
 
@@ -47,9 +49,9 @@ def sort_sheets(
         main = pair[0]
         sides.append(("routes", left.pop(pair[1].title)))
         del left[main.title]
+    lists_work = {grid.title for grid in grids if _lists_work(grid, context)}
     for title in list(left):
-        # These two titles are as likely on the main sheet, so they are told by their content.
-        if (kind := side_table(title)) and kind not in ("jobs", "routes"):
+        if (kind := side_table(title)) and kind not in _BY_CONTENT and title not in lists_work:
             sides.append((kind, left.pop(title)))
     for sheet in left.values():
         _refuse_mistitled(sheet, context)
@@ -64,7 +66,7 @@ def sort_sheets(
     for sheet in left.values():
         context.account.unused.append(sheet.title)
         if _has_numbers(sheet):
-            kinds = ", ".join(kind for kind in SIDE_TABLES if kind not in ("jobs", "routes"))
+            kinds = ", ".join(kind for kind in SIDE_TABLES if kind not in _BY_CONTENT)
             remedy = f"name it for what it holds ({kinds}), or else hide it"
             context.account.warn(f"{sheet.title} is not read; {remedy}")
     return main.sheet, sides
@@ -112,6 +114,15 @@ def _times_and_routes(grids: list[_Grid]) -> tuple[_Grid, _Grid] | None:
         if len(times) == 1 and (evidence(routes) > 0 or evidence(times[0]) < 0 < routes.has_routes):
             return times[0], routes
     return None
+
+
+def _lists_work(grid: _Grid, context: Context) -> bool:
+    """Whether a sheet titled like a side table, such as "Maintenance", has jobs and their times."""
+    found = [context.guesses(heading) for heading in grid.header.row.filled]
+    has_jobs = any(each.get("job", Fit.WEAK) <= Fit.PLAIN for each in found)
+    meanings = {key for each in found for key, fit in each.items() if fit < Fit.WEAK}
+    is_square = set(grid.headings) & set(grid.names)
+    return has_jobs and not is_square and not meanings & {"from", "start", "days", "available"}
 
 
 def _has_only_details(grid: _Grid, context: Context) -> bool:
