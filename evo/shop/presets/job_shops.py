@@ -1,6 +1,7 @@
 """What `auto` does in a job shop: which search it takes, and how it sizes the population."""
 
 from evo.core.presets import Layer
+from evo.core.settings import Settings
 from evo.core.stop import Budget
 from evo.shop.improvers.graph.block_tabu import BlockTabu
 from evo.shop.improvers.graph.johnson import flows_one_way
@@ -10,6 +11,13 @@ from evo.shop.problem import Problem
 
 # Up to this many operations, propagation may prove an optimum.
 _SMALL_SHOP = 120
+# Up to this many, frequent restarts find an optimum sooner than a spaced population does.
+_TINY_SHOP = 30
+_SMALL_SHOP_MOVES = 50
+# The graph keeps each job's plan, so plain annealing changes them, with this share of the moves.
+_PLAN_SHARE = 0.2
+_HOT_ANNEALING: Settings = {"name": "annealing", "start_temperature": 1.0, "end_temperature": 0.03}
+_COLD_ANNEALING: Settings = {"name": "annealing", "start_temperature": 0.02}
 # Both searches pass over about this many options in a second, and a move costs as much as its
 # shop's options and `_MOVE_OVERHEAD` more. The placement rule, which breaks need, is slower.
 _OPTIONS_PER_SECOND = 120_000_000
@@ -23,6 +31,10 @@ _MOST_MEMBERS = 40
 # Below this effort, one walk does better than a population. It is cut into this many calls.
 _LEAST_EFFORT = 1000
 _CALLS_OF_ONE_WALK = 12
+# Before it, this share of the budget tunes dispatching rules. A sample costs about so many moves.
+_DISPATCH_SHARE = 0.3
+_MOVES_PER_SAMPLE = 150
+_MOST_SAMPLES = 1000
 # Where only generations are counted: a child's moves for each operation, and the generations of
 # all islands for each member.
 _USUAL_MOVES = 20
@@ -32,26 +44,50 @@ _USUAL_MEMBERS = 8
 
 def layers(problem: Problem, budget: Budget) -> list[Layer]:
     by_tabu = suits(BlockTabu(), problem)
-    if problem.operations <= _SMALL_SHOP and problem.is_classic:
-        return ["job-makespan"] if by_tabu else ["polished", "patient"]
+    search: Settings = {"name": "block-tabu" if by_tabu else "path-annealing"}
+    if problem.operations <= _SMALL_SHOP and _may_be_proved(problem):
+        return ["job-proofs", {"improver.first": search | _moves(_SMALL_SHOP_MOVES, problem)}]
+    if problem.operations <= _TINY_SHOP:
+        chain = {"name": "chain", "first": _HOT_ANNEALING | _moves(_SMALL_SHOP_MOVES, problem)}
+        return ["general", {"improver": chain | {"second": search | _moves(_USUAL_MOVES, problem)}}]
 
-    operations, effort = problem.operations, _effort(problem, budget)
-    search = {"name": "block-tabu" if by_tabu else "path-annealing"}
+    effort = _effort(problem, budget)
     if effort is not None and effort < _LEAST_EFFORT:
-        moves = max(1, int(effort * operations / budget.islands / _CALLS_OF_ONE_WALK))
-        walk = {"moves": moves} if by_tabu else {"moves": moves, "acceptance": _acceptance(effort)}
+        share = effort / budget.islands
+        search |= _moves(share / _CALLS_OF_ONE_WALK, problem)
+        if not by_tabu:
+            # A short walk has no time to mend what it gives up.
+            search["acceptance"] = round(PathAnnealing().acceptance * effort / _LEAST_EFFORT, 4)
         chosen: list[Layer] = ["one-walk"]
+        if not (problem.is_classic or budget.has_start):
+            chosen.append({"constructor.samples": _samples(share, problem)})
     else:
         members, moves = _sizes(effort, budget)
-        walk = {"moves": moves * operations}
+        search |= _moves(moves, problem)
         chosen = ["spaced", {"population": members, "migration.count": members}]
     if by_tabu and flows_one_way(problem):
         chosen.append({"constructor": "johnson"})
     if "plans" in problem.features:
-        # The graph keeps each job's plan, so another search has to change them.
-        plans = {"name": "annealing", "moves": max(1, int(walk["moves"]) // 4)}
-        return [*chosen, {"improver": {"name": "chain", "first": plans, "second": search | walk}}]
-    return [*chosen, {"improver": search | walk}]
+        plans = _COLD_ANNEALING | {"moves": 1 + int(_PLAN_SHARE * search["moves"])}
+        search = {"name": "chain", "first": plans, "second": search}
+    return [*chosen, {"improver": search}]
+
+
+def _may_be_proved(problem: Problem) -> bool:
+    # Loading this search takes time that larger shops need not spend.
+    from evo.shop.improvers.propagation.search import Propagation
+
+    return suits(Propagation(), problem)
+
+
+def _moves(for_each_operation: float, problem: Problem) -> Settings:
+    return {"moves": 1 + int(for_each_operation * problem.operations)}
+
+
+def _samples(effort: float, problem: Problem) -> int:
+    """The schedules to dispatch for each of the two members of one walk."""
+    samples = _DISPATCH_SHARE * effort * problem.operations / _MOVES_PER_SAMPLE / 2
+    return min(_MOST_SAMPLES, 1 + int(samples))
 
 
 def _effort(problem: Problem, budget: Budget) -> float | None:
@@ -74,8 +110,3 @@ def _sizes(effort: float | None, budget: Budget) -> tuple[int, int]:
         return _USUAL_MEMBERS, _USUAL_MOVES
     members = budget.generations * budget.islands // _GENERATIONS_PER_MEMBER
     return min(_MOST_MEMBERS, max(_USUAL_MEMBERS // 2, members)), _USUAL_MOVES
-
-
-def _acceptance(effort: float) -> float:
-    """A short walk has no time to mend what it gives up."""
-    return round(PathAnnealing().acceptance * min(1.0, effort / _LEAST_EFFORT), 4)

@@ -23,7 +23,8 @@ from evo.shop.improvers.graph.evaluation import (
 from evo.shop.improvers.graph.graph import Graph, trace_critical_path, write_sequence
 from evo.shop.improvers.graph.proposals import draw_critical, draw_job, draw_shift, weigh_jobs
 from evo.shop.improvers.graph.shifts import STEP, make_shift, undo_shift
-from evo.shop.model.plant import Plant, delay_cost
+from evo.shop.model.plant import Plant
+from evo.shop.model.scales import scales_of
 from evo.shop.parts import ANY_FEATURE, Improver, Search, parameter, require_shop
 from evo.shop.problem import Problem, Schedule
 from evo.shop.timing.costs import folded
@@ -33,7 +34,7 @@ from evo.shop.timing.costs import folded
 _ANYWHERE, _ANYWHERE_WITH_TOTALS = 0.05, 0.5
 # The mean number of shifts that are drawn from one critical path while none is accepted.
 _DRAWS_PER_PATH = 4
-# The first temperature, as a share of the cost of delaying a job by one operation.
+# The first temperature, as a share of the typical change in cost that one move makes.
 _FIRST_TEMPERATURE = 0.05
 # The step by which the temperature follows the wanted acceptance.
 _ADAPTATION = 0.05
@@ -91,14 +92,12 @@ class AnnealingWalk(NamedTuple):
 
 def _new_walk(graph: Graph, search: Search) -> AnnealingWalk:
     plant = search.problem.plant
-    weights, length = plant.weights, max(1.0, float(np.median(plant.options["length"])))
-    tick_cost = delay_cost(plant.jobs, weights, length) + weights.changeover + weights.distance
-    tick_cost += weights.workload + weights.largest_workload
+    scales = search.problem.derived_from_plant(scales_of)
     return AnnealingWalk(
-        temperature=np.array([_FIRST_TEMPERATURE * tick_cost * length]),
+        temperature=np.array([_FIRST_TEMPERATURE * scales.change]),
         record=np.array([NEVER]),
         # Calls range from pricing a deadline like two jobs to pricing it like twice all of them.
-        overrun_price=2 * tick_cost * len(plant.jobs) ** search.rng.random(),
+        overrun_price=2 * scales.change / scales.length * len(plant.jobs) ** search.rng.random(),
         goal=int(search.goal),
         pressures=np.empty(len(plant.jobs)),
         path=np.empty_like(graph.order),
