@@ -23,6 +23,7 @@ from evo.cli import (
     ui,
     verify,
 )
+from evo.cli.compile import compile_kernels
 from evo.cli.terminal import TerminalLog, complain
 from evo.errors import OUT_OF_MEMORY, EvoError, InputError
 
@@ -50,6 +51,7 @@ app.command()(convert.convert)
 app.command("list")(listing.list_parts)
 app.command()(ui.ui)
 app.command()(sync.sync)
+app.command("compile")(compile_kernels)
 
 
 def _show_version(wanted: bool) -> None:

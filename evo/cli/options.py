@@ -8,11 +8,6 @@ from typer import Argument, Option
 InstanceName = Annotated[
     str, Argument(metavar="INSTANCE", help="A file, or a name such as tai-os-10x10-1.")
 ]
-Shop = Annotated[
-    str | None,
-    Option(metavar="KIND", help="open, job, flow or permutation-flow [default: detected]"),
-]
-Index = Annotated[int | None, Option(metavar="K", help="Which instance of the file, from 1.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after S seconds of search.")]
 Generations = Annotated[int | None, Option(metavar="N", help="Stop after N generations.")]
 Evaluations = Annotated[

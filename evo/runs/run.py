@@ -52,7 +52,7 @@ class Run:
 
     def __post_init__(self) -> None:
         plan = self.plan
-        self._curves = Curves(plan.problem.objective, plan.model.islands)
+        self._curves = Curves(plan.problem.objective, plan.model.islands, plan.model.stop)
         self._checkpoints = (
             CheckpointWriter(self.folder, plan, self.tracking) if self.keep else None
         )

@@ -50,6 +50,9 @@ class CustomProblem(Problem):
         self.code = code
         # The function gets a problem of its own, whose `cost` is the makespan and not itself.
         self.plain = Problem(instance)
+        if not self.is_classic:
+            # The builders' tables are made from the objective, which is about to be replaced.
+            self.plant = self.plain.plant
         self.objective: Any = OwnObjective(
             f"{code.name}()" if code.name in OBJECTIVES else code.name
         )

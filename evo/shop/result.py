@@ -3,16 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from pydantic import StrictFloat, StrictInt, TypeAdapter, ValidationError
-from typing_extensions import TypedDict
-
-from evo.core.result import FORMAT, UNSTORED, FrontMember, RunResult
-from evo.core.result import RESULT as RESULT
+from evo.core.result import UNSTORED, FrontMember, RunResult
 from evo.errors import InputError
-from evo.files.documents import load_json
 from evo.shop.model.instance import Instance, Job, Machine, Operation
 from evo.shop.model.schedule import ScheduledOperation
 from evo.shop.replanning.changes import Changes
@@ -155,27 +149,3 @@ def _shop_as_scheduled(result: Result | FrontSchedule) -> Instance:
         steps[job].append(Operation(machines.index(machine), round((end - start) * scale)))
     jobs = tuple(Job(name, tuple(operations)) for name, operations in steps.items())
     return Instance(result.title, "job", jobs, tuple(map(Machine, machines)), scale)
-
-
-class _Operation(TypedDict):
-    job: str
-    machine: str
-    start: StrictInt | StrictFloat
-    end: StrictInt | StrictFloat
-
-
-def read_schedule(path: Path) -> tuple[list[ScheduledOperation], dict[str, Any]]:
-    """The operations in a result file or run folder, and the whole document."""
-    path = path / RESULT if path.is_dir() else path
-    document = load_json(path)
-    if not isinstance(document, dict) or "operations" not in document:
-        raise InputError(f"{path}: there is no 'operations' list; give the result.json of a run")
-    if document.get("format", 1) not in (1, FORMAT):
-        raise InputError(f"{path}: result format {document['format']!r} needs a newer evoshop")
-    try:
-        listed = TypeAdapter(list[_Operation]).validate_python(document["operations"])
-    except ValidationError as error:
-        first = error.errors()[0]
-        place = "".join(f"[{step!r}]" for step in first["loc"][:2])
-        raise InputError(f"{path}: operations{place}: {first['msg'].lower()}") from None
-    return [ScheduledOperation(**operation) for operation in listed], document
