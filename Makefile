@@ -5,8 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c c
 .PHONY: demo test
 
 demo: .venv/installed
-	$(BIN)/evo solve tai-os-20x20-1 --objective total-completion --islands 4 --time-limit 10 \
-		--set migration.interval=1
+	$(BIN)/evo solve job-20x15-1 --islands 4 --time-limit 20
 
 test: .venv/installed-dev
 	$(BIN)/ruff check .

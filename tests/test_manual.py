@@ -10,16 +10,14 @@ import evo
 from evo.cli.main import app
 from evo.cluster.connection import connected
 from evo.runs.catalogue import BUILT_IN
-from evo.shop.presets import descriptions
+from evo.runs.domains import domain_named
 
 pytestmark = pytest.mark.xdist_group("manual")
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"(?:^`([\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-PAGES = [
-    "README.md",
-    *(f"docs/{name}.md" for name in ("algorithms", "api", "campaigns", "cluster", "extending")),
-]
+TOPICS = "algorithms api campaigns cluster extending fronts functions planning"
+PAGES = ["README.md", *(f"docs/{name}.md" for name in TOPICS.split())]
 
 
 @pytest.fixture(scope="module")
@@ -46,15 +44,20 @@ def test_the_examples_run(page, store, ray_cluster):
 
 
 def test_every_public_name_preset_and_part_is_documented():
-    api, algorithms = (
-        (ROOT / f"docs/{name}.md").read_text("utf-8") for name in ("api", "algorithms")
-    )
-    assert [name for name in evo.__all__ if f"`{getattr(evo, name).__name__}" not in api] == []
-    names = [*descriptions(), *(name for kind in BUILT_IN.values() for name in kind)]
-    assert [name for name in names if f"`{name}`" not in algorithms] == []
+    api = (ROOT / "docs/api.md").read_text("utf-8")
+    assert [name for name in evo.__all__ if f"`{name}" not in api or not getattr(evo, name)] == []
+    manual = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/*.md"))
+    presets = (name for each in ("shop", "function") for name in domain_named(each).presets())
+    names = [*presets, *(name for kind in BUILT_IN.values() for name in kind)]
+    assert [name for name in names if f"`{name}`" not in manual] == []
 
 
 def test_links_lead_somewhere():
     for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
-        for target in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            file = page.parent / target if target else page
+            assert file.exists(), f"{page.name}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)$", file.read_text("utf-8").lower(), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+                assert anchor in anchors, f"{page.name}: {target}#{anchor}"

@@ -98,6 +98,7 @@ def _describe(progress: "Progress") -> str:
         f"{progress.measure} {progress.value:.10g}",
         "" if progress.lower_bound is None else f"bound {progress.lower_bound:.10g}",
         f"generation {progress.generation:,}",
+        f"{progress.migrants:,} migrants" if progress.migrants else "",
         f"{rate:,.0f} evaluations/s" if rate >= 10 else f"{rate:.2g} evaluations/s" if rate else "",
     )
     return "  ".join(filter(None, pieces))

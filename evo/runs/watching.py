@@ -22,6 +22,8 @@ class Progress:
     evaluations: int
     value: int | float
     lower_bound: int | float | None
+    # How many migrants the islands have taken in.
+    migrants: int = 0
     # What `value` is: "best", or with several objectives "hypervolume".
     measure: str = "best"
 
@@ -48,6 +50,7 @@ def progress_of(model: IslandModel, state: RunState) -> Progress:
         generation=state.generation,
         evaluations=evaluations,
         value=objective.value(state.best_cost),
+        migrants=sum(island.accepted_migrants for island in state.islands),
         lower_bound=bound_value(objective, state.bound),
         measure="hypervolume" if model.problem.objective_count > 1 else "best",
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from evo.core.user_code import UserFunction
 from evo.kernels.arrays import Array
 from evo.shop.model.instance import Instance
 from evo.shop.model.objectives import OBJECTIVES
+from evo.shop.model.plant import Plant
 from evo.shop.problem import Builder, Problem, Schedule
 
 # The parts in these packages compute costs in compiled code, which cannot call Python.
@@ -50,9 +52,6 @@ class CustomProblem(Problem):
         self.code = code
         # The function gets a problem of its own, whose `cost` is the makespan and not itself.
         self.plain = Problem(instance)
-        if not self.is_classic:
-            # The builders' tables are made from the objective, which is about to be replaced.
-            self.plant = self.plain.plant
         self.objective: Any = OwnObjective(
             f"{code.name}()" if code.name in OBJECTIVES else code.name
         )
@@ -60,6 +59,10 @@ class CustomProblem(Problem):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CustomProblem, (self.instance, self.code)
+
+    @cached_property
+    def plant(self) -> Plant:
+        return Problem(self.instance).plant
 
     @property
     def lower_bound(self) -> Any:
