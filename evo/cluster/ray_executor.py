@@ -19,6 +19,9 @@ log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.05
 _HALT_SECONDS = 0.4
+# The caller looks over all its islands after each `collect`. So with more than a pair of workers,
+# `collect` waits this long for further outcomes, which bounds the share of time spent on that.
+GATHER_SECONDS_PER_WORKER = 1e-4
 # A running task is asked for its posts this often, which is less often than a usual epoch ends.
 _SECONDS_BETWEEN_QUESTIONS = 0.6
 # With many workers they take turns, so that the questions cannot occupy the driver.
@@ -137,6 +140,10 @@ class RayExecutor:
     def collect(self) -> list[Outcome]:
         self._pool.receive(_POLL_SECONDS)
         self._dispatch()
+        gather_until = time.monotonic() + GATHER_SECONDS_PER_WORKER * (self.workers - 2)
+        while self._outcomes and self._running and (left := gather_until - time.monotonic()) > 0:
+            self._pool.receive(left)
+            self._dispatch()
         self._ask_for_posts()
         self._pool.review(len(self._waiting) + len(self._running))
         return self._take_outcomes()
@@ -191,7 +198,7 @@ class RayExecutor:
 
     def _ask_for_posts(self) -> None:
         now = time.monotonic()
-        self._next_question = max(self._next_question, now - _POLL_SECONDS)
+        self._next_question = max(self._next_question, now - _SECONDS_BETWEEN_QUESTIONS)
         while self._questions and max(self._questions[0][0], self._next_question) <= now:
             _, attempt = self._questions.popleft()
             if attempt in self._running:

@@ -20,6 +20,8 @@ def warm_up(model: IslandModel) -> IslandModel:
             model.problem, model.rng(Draw.WARM_UP), generation=1, deadline=now() + _SECONDS
         )
 
+    for inner in model.inner_models():
+        warm_up(inner)
     for algorithm in model.algorithms:
         state = algorithm.step(algorithm.start(moment()), moment())
         solution = algorithm.solution_at(state, 0, model.problem)

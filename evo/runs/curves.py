@@ -12,6 +12,7 @@ from functools import partial
 from statistics import fmean
 
 from evo.cluster.history import History, Sample
+from evo.core.front import Objectives
 from evo.core.problem import Objective
 from evo.core.stop import Stop
 from evo.tracking.tracker import Point
@@ -85,7 +86,11 @@ class Curves:
         most_points: int = _RUN_POINTS,
     ) -> None:
         self._objective, self._islands, self._stop = objective, islands, stop
-        self._best_name, self._mean_name = "best_cost", "mean_cost"
+        self._best_name, self._mean_name = (
+            ("hypervolume", "population_hypervolume")
+            if isinstance(objective, Objectives)
+            else ("best_cost", "mean_cost")
+        )
         self._overall = _Curve(most_points)
         with_curves = min(islands, _ISLANDS_WITH_CURVES) if islands > 1 else 0
         self._of_island = [_Curve(_ISLAND_POINTS) for _ in range(with_curves)]

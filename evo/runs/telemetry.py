@@ -33,7 +33,10 @@ def _versions() -> dict[str, str]:
 
 def final_metrics(result: RunResult) -> dict[str, float | None]:
     names = ("value", "lower_bound", "gap", "evaluations", "search_seconds", "seconds_to_best")
-    return {name: getattr(result, name) for name in (*names, "generations")}
+    metrics = {name: getattr(result, name) for name in (*names, "generations")}
+    if result.front:
+        metrics |= {"hypervolume": result.hypervolume, "front_size": len(result.front)}
+    return metrics
 
 
 def final_tags(result: RunResult) -> dict[str, str]:
