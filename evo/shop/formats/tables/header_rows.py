@@ -23,18 +23,24 @@ def find_header(rows: Sequence[Row], keys: Sequence[str], context: Context) -> H
     top = rows[:ROWS_SEARCHED_FOR_HEADER]
     fits = [(row, _best_fit(row, keys, context)) for row in top]
     # The fullest is taken, since a title may have such a word too.
-    named = max((r for r, fit in fits if fit and fit[0] < Fit.WEAK), key=_fullness, default=None)
+    named = max(
+        (r for r, fit in fits if fit is not None and fit < Fit.WEAK), key=_fullness, default=None
+    )
     if named and len(named.filled) > 1:
         return Header(named)
     if open_corner := _find_open_corner(top):
         return open_corner
-    weak = (row for row, fit in fits if fit and len(row.filled) > 1 and _may_be_header(row))
+    weak = (
+        row for row, fit in fits if fit is not None and len(row.filled) > 1 and _may_be_header(row)
+    )
     if row := max(weak, key=_fullness, default=None):
         return Header(row, is_sure=False)
     if any(len(row.filled) > 1 for row in top) and (matrix := _find_named_corner(top, context)):
         return matrix
     # A list, such as one of machines or of dates, has a single column.
-    return next((Header(row) for row, fit in fits if fit and len(row.filled) == 1), None)
+    return next(
+        (Header(row) for row, fit in fits if fit is not None and len(row.filled) == 1), None
+    )
 
 
 def missing_header(place: str, key: str) -> InputError:
@@ -49,10 +55,9 @@ def counts_up(cells: Sequence[str]) -> bool:
     return any(list(cells) == list(map(str, range(n, n + len(cells)))) for n in (0, 1))
 
 
-def _best_fit(row: Row, keys: Sequence[str], context: Context) -> list[Fit]:
-    """A list of the best fit, which is empty if there is none."""
+def _best_fit(row: Row, keys: Sequence[str], context: Context) -> Fit | None:
     found = (context.guesses(cell) for cell in row.filled if not cell.isdigit())
-    return sorted(each[key] for each in found for key in keys if key in each)[:1]
+    return min((each[key] for each in found for key in keys if key in each), default=None)
 
 
 def _fullness(row: Row) -> int:

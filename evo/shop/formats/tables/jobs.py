@@ -118,13 +118,15 @@ def make_job(table: Table, rows: Sequence[Row], plans: Iterable[Sequence[Step]])
 
 def describe_job(job: JobDraft, table: Table, rows: Sequence[Row], steps: Sequence[Step]) -> None:
     """A job's own values may stand in any of its rows, or in all."""
-    for key, read in ("weight", table.number), *((k, table.instant) for k in JOB_MEANINGS[1:4]):
+    for key in "weight", "release", "due", "deadline":
+        read = table.number if key == "weight" else table.instant
         if (value := _one_value(table, rows, key, read)) is not None:
             setattr(job, key, value)
     if "after" in table.columns:
         job.after = [*job.after, *dict.fromkeys(_words(table, rows, "after"))]
     families = set(_words(table, rows, "family"))
     if len(families) == 1:
+        # One family is the job's. Several belong to its operations.
         job.family = families.pop()
 
     def word(row: Row, key: str) -> str | None:
@@ -133,7 +135,9 @@ def describe_job(job: JobDraft, table: Table, rows: Sequence[Row], steps: Sequen
     def flag(row: Row, key: str) -> bool | None:
         return _flag(table, row, key)
 
-    for operation, own_rows in steps if table.columns.keys() - {"job", "machine"} else ():
+    if not (families or table.columns.keys() & {"pausable", "operation-family", "multiplier"}):
+        return
+    for operation, own_rows in steps:
         operation.pausable |= bool(_one_value(table, own_rows, "pausable", flag))
         own_family = _one_value(table, own_rows, "operation-family", word)
         if own_family is None and families:

@@ -171,18 +171,18 @@ def _in_steps(table: Table, rows: list[Row]) -> list[list[Row]]:
     if "step" not in table.columns:
         return [[row] for row in rows]
     labels = [table.text(row, "step") for row in rows]
-    keys: Sequence[object] = labels
+    places: list[list[Number]]
     if all(looks_like_number(label) or is_nothing(label) for label in labels):
-        keys = [table.required_number(row, "step") for row in rows]
+        places = [[table.required_number(row, "step")] for row in rows]
     elif len({re.sub(r"\d+", "0", label.casefold()) for label in labels}) == 1:
-        # Labels such as Op2 and Op10 are ordered by their numbers. Other names keep their order.
-        keys = [[int(n) for n in re.findall(r"\d{1,18}", label)] for label in labels]
+        # Labels such as Op2 and Op10 are ordered by their numbers.
+        places = [[int(n) for n in re.findall(r"\d{1,18}", label)] for label in labels]
     elif "" in labels:
         raise table.fault(rows[labels.index("")], "step", "the step is missing; fill it in")
-    keyed = list(zip(keys, rows, strict=True))
-    if keys is not labels:
-        keyed.sort(key=lambda pair: pair[0])  # type: ignore[arg-type, return-value]
-    return [[row for _, row in same] for _, same in groupby(keyed, key=lambda pair: pair[0])]
+    else:
+        return [list(same) for _, same in groupby(rows, key=lambda row: table.text(row, "step"))]
+    in_order = sorted(zip(places, rows, strict=True))
+    return [[row for _, row in same] for _, same in groupby(in_order, key=lambda pair: pair[0])]
 
 
 def _step(table: Table, rows: list[Row], options: dict[int, list[OptionDraft]]) -> Step:

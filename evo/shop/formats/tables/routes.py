@@ -21,6 +21,7 @@ _STEP_WORDS = {
     *("o", "op", "oper", "operation", "step", "stage", "task", "process", "seq"),
     *("option", "alt", "alternative", "st", "nd", "rd", "th", "of", "for", "工序"),
 }
+_UNNUMBERED = -1
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 
 
@@ -37,6 +38,7 @@ def find_step_columns(table: Table) -> list[StepColumns]:
     free = [c for c in table.free_columns() if Fit.SAID not in table.guesses[c].values()]
     if timed := _timed_columns(table, free):
         return [StepColumns(column) for column in timed]
+    # The columns of each step, by its number and by how many with that number stand before it.
     steps: dict[tuple[int, int], dict[str, int]] = {}
     is_sure = False
     for column in free:
@@ -47,8 +49,8 @@ def find_step_columns(table: Table) -> list[StepColumns]:
             repeat = sum(meaning in parts for (n, _), parts in steps.items() if n == number)
             steps.setdefault((number, repeat), {})[meaning] = column
     whole = [parts for _, parts in sorted(steps.items()) if {"machine", "duration"} <= parts.keys()]
-    strays = [key for key, parts in steps.items() if parts not in whole and key != (-1, 0)]
-    if not whole or strays or (len(whole) == 1 and whole[0] is steps.get((-1, 0))):
+    strays = [key for key, parts in steps.items() if parts not in whole and key != (_UNNUMBERED, 0)]
+    if not whole or strays or (len(whole) == 1 and whole[0] is steps.get((_UNNUMBERED, 0))):
         return []
     # M1, T1, M2 and T2 could be four machines, unless the values under M1 and M2 name machines.
     named = {
@@ -59,7 +61,7 @@ def find_step_columns(table: Table) -> list[StepColumns]:
     if (
         not is_sure
         and all(map(looks_like_number, named))
-        and not counts_up(sorted(named, key=_size))
+        and not counts_up(sorted(named, key=_natural_order))
     ):
         return []
     return [StepColumns(p["machine"], p["duration"], p.get("setup")) for p in whole]
@@ -161,7 +163,7 @@ def read_with_routes(times: Table, routes: Table) -> tuple[list[JobDraft], list[
     route_of = {headings.folded(routes.text(row, "job")): row for row in one_row_per_job(routes)}
     named = sorted(
         {headings.without_float_zeros(cell) for column in steps for cell in routes.values(column)},
-        key=_size,
+        key=_natural_order,
     )
     headed = [times.heading(column) for column in time_columns]
     by_machine = _are_times_by_machine(headed, named, routes)
@@ -197,7 +199,7 @@ def _in_order_of_steps(table: Table) -> list[int]:
     """The free columns, by the numbers in their headings if those are such as O1 and O2."""
     columns = table.free_columns()
     if all(headings.looks_like_step(table.heading(column)) for column in columns):
-        columns.sort(key=lambda column: _size(re.sub(r"\D", "", table.heading(column))))
+        columns.sort(key=lambda column: _natural_order(re.sub(r"\D", "", table.heading(column))))
     return columns
 
 
@@ -232,7 +234,7 @@ def _machine_meant(name: str, machines: list[str], all_named: list[str]) -> int 
 
 
 def _part_of_step(heading: str) -> tuple[int, str, Fit] | None:
-    """The step's number, or -1 if it has none, and what the column says of the step."""
+    """The step's number, and what the column says of the step."""
     parts = [str(_ORDINALS.index(w) + 1) if w in _ORDINALS else w for w in headings.words(heading)]
     numbers = [int(word) for word in parts if word.isdecimal() and len(word) < 9]
     rest = [word for word in parts if not word.isdecimal()]
@@ -243,11 +245,11 @@ def _part_of_step(heading: str) -> tuple[int, str, Fit] | None:
     for meaning in "machine", "options", "duration", "setup":
         if meaning in found and len(numbers) <= 1:
             part = "machine" if meaning == "options" else meaning
-            return numbers[0] if numbers else -1, part, found[meaning]
+            return numbers[0] if numbers else _UNNUMBERED, part, found[meaning]
     return None
 
 
-def _size(name: str) -> tuple[int, str]:
+def _natural_order(name: str) -> tuple[int, str]:
     """Orders M2 before M10."""
     return len(name), name
 

@@ -12,6 +12,7 @@ from evo.shop.formats.tables.header_rows import Header, counts_up, find_header, 
 from evo.shop.formats.tables.headings import Fit
 from evo.shop.formats.tables.jobs import JOB_MEANINGS
 from evo.shop.formats.tables.sheets import Sheet, is_digits
+from evo.shop.formats.tables.table import most
 
 _ROUTE_WORDS = {"route", "routes", "routing", "routings", "sequence", "machines", "machine"}
 # These titles are as likely on the main sheet.
@@ -28,6 +29,13 @@ class _Grid(NamedTuple):
     headings: list[str]
     names: list[str]
     cells: list[list[str]]
+
+    @property
+    def is_matrix(self) -> bool:
+        """Whether each row has its own name, and most headings mean nothing in particular."""
+        fits = (headings.guesses(heading).values() for heading in self.headings)
+        is_plain = most(min(each, default=Fit.WEAK) is Fit.WEAK for each in fits)
+        return is_plain and len(self.headings) > 1 and len(set(self.names)) == len(self.names) > 0
 
     @property
     def has_routes(self) -> bool:
@@ -92,18 +100,10 @@ def _grid(title: str, sheet: Sheet, context: Context) -> _Grid | None:
 
 def _times_and_routes(grids: list[_Grid]) -> tuple[_Grid, _Grid] | None:
     """Two matrices of the same jobs, of which one is titled or filled like routes."""
-    matrices = [
-        grid
-        for grid in grids
-        if len(grid.headings) > 1
-        and len(set(grid.names)) == len(grid.names) > 0
-        and sum(
-            min(headings.guesses(h).values(), default=Fit.WEAK) < Fit.WEAK for h in grid.headings
-        )
-        < len(grid.headings) / 2
-    ]
+    matrices = [grid for grid in grids if grid.is_matrix]
 
     def evidence(grid: _Grid) -> int:
+        """Above 0 for routes and below 0 for times. A title counts twice as much as the cells."""
         words = set(headings.words(grid.title))
         is_timed = "duration" in headings.guesses(grid.title) or bool(words & {"time", "times"})
         return 2 * (bool(words & _ROUTE_WORDS) and not is_timed) + grid.has_routes - 2 * is_timed
@@ -111,7 +111,7 @@ def _times_and_routes(grids: list[_Grid]) -> tuple[_Grid, _Grid] | None:
     for routes in sorted(matrices, key=evidence, reverse=True)[:1]:
         same_jobs = [g for g in matrices if g is not routes and set(g.names) == set(routes.names)]
         times = [g for g in same_jobs if evidence(g) < evidence(routes) and _has_numbers(g.sheet)]
-        if len(times) == 1 and (evidence(routes) > 0 or evidence(times[0]) < 0 < routes.has_routes):
+        if len(times) == 1 and evidence(routes) > 0:
             return times[0], routes
     return None
 

@@ -45,7 +45,7 @@ class MachineColumn(NamedTuple):
 
 def claim_machine_columns(table: Table, machines: Names) -> list[MachineColumn]:
     """Every free column of times is a machine. Columns of words, dates and details are skipped."""
-    table.refuse_typos(JOB_MEANINGS[:4])
+    table.refuse_typos(("weight", "release", "due", "deadline"))
     setups = _setup_columns(table)
     seen: dict[str, int] = {}
     claimed = []
