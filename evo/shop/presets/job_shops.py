@@ -9,6 +9,8 @@ from evo.shop.improvers.graph.path_annealing import PathAnnealing
 from evo.shop.parts import suits
 from evo.shop.problem import Problem
 
+_TABU: Settings = {"name": "block-tabu", "tenure": 7}
+_PATH_ANNEALING: Settings = {"name": "path-annealing"}
 # Up to this many operations, propagation may prove an optimum.
 _SMALL_SHOP = 120
 # Up to this many, frequent restarts find an optimum sooner than a spaced population does.
@@ -44,7 +46,7 @@ _USUAL_MEMBERS = 8
 
 def layers(problem: Problem, budget: Budget) -> list[Layer]:
     by_tabu = suits(BlockTabu(), problem)
-    search: Settings = {"name": "block-tabu" if by_tabu else "path-annealing"}
+    search = dict(_TABU if by_tabu else _PATH_ANNEALING)
     if problem.operations <= _SMALL_SHOP and _may_be_proved(problem):
         return ["job-proofs", {"improver.first": search | _moves(_SMALL_SHOP_MOVES, problem)}]
     if problem.operations <= _TINY_SHOP:

@@ -43,7 +43,7 @@ class BlockTabu(Improver):
     features = frozenset({"options", "plans", "changeovers", "after", "starting-state"})
     moves: int = parameter(5000, "Moves in a call.", low=1)
     tenure: int = parameter(
-        7, "The fewest moves for which undoing a move is tabu.", low=1, high=10**8
+        4, "The fewest moves for which undoing a move is tabu.", low=1, high=10**8
     )
     work_price: float = parameter(
         3.0,

@@ -12,10 +12,13 @@ from evo.shop.improvers.graph.moves import Move, first_affected
 from evo.shop.model.plant import Plant
 from evo.shop.model.records import NONE
 from evo.shop.timing.costs import Totals, score
+from evo.shop.timing.open_time import next_closure
 from evo.shop.timing.placement import distance, machine_ready, start_and_end
 
 # What a node held before it was timed again.
 CHANGE = np.dtype([("node", np.int64), ("head", np.int64), ("distance", np.int64)])
+# A span of time in which a machine is known to be open.
+WINDOW = np.dtype([("opens", np.int64), ("closes", np.int64)])
 
 
 class Timing(NamedTuple):
@@ -27,6 +30,8 @@ class Timing(NamedTuple):
     is_stale: Flags
     distances: Times
     changes: Array
+    # For each machine, the open time after the operation that the rule has placed on it last.
+    windows: Array
     completions: Times
     workloads: Times
 
@@ -38,6 +43,7 @@ def new_timing(plant: Plant, graph: Graph) -> Timing:
         is_stale=np.ones(len(graph.nodes), np.bool_),
         distances=np.zeros(len(graph.nodes), np.int64),
         changes=np.empty(len(graph.nodes), CHANGE),
+        windows=np.zeros(len(plant.machines), WINDOW),
         completions=np.empty(len(plant.jobs), np.int64),
         workloads=np.empty(len(plant.machines), np.int64),
     )
@@ -76,17 +82,27 @@ def time_by_rule(plant: Plant, graph: Graph, timing: Timing, first: int) -> int:
         change.node, change.head, change.distance = number, node.head, timing.distances[number]
         timing.is_stale[number] = False
         count += 1
+        node.head = max(job_head(nodes, node), machine_head(nodes, node)) + node.length
         if number < graph.first_link:
-            option, left = wide(node.option), nodes[node.machine_before]
-            previous = wide(left.option) if node.machine_before < graph.first_link else NONE
-            ready = machine_ready(plant, previous, wide(left.head), option)
-            start, node.head = start_and_end(plant, option, max(ready, job_head(nodes, node)))
-            if plant.weights.distance:
-                timing.distances[number] = distance(plant, option, start)
-        else:
-            node.head = max(job_head(nodes, node), machine_head(nodes, node))
-        if node.head != change.head:
-            timing.is_stale[node.job_after] = timing.is_stale[node.machine_after] = True
+            machine = wide(graph.options[node.option].anchor) - graph.first_anchor
+            window, left = timing.windows[machine], nodes[node.machine_before]
+            # Most operations fit the open time that follows their predecessor, and need no rule.
+            if not (node.length and window.opens <= left.head and node.head <= window.closes):
+                option = wide(node.option)
+                previous = wide(left.option) if node.machine_before < graph.first_link else NONE
+                ready = machine_ready(plant, previous, wide(left.head), option)
+                start, end = start_and_end(plant, option, max(ready, job_head(nodes, node)))
+                node.head = end
+                if plant.weights.distance:
+                    timing.distances[number] = distance(plant, option, start)
+                elif plant.has_breaks:
+                    window.opens, window.closes = (
+                        end,
+                        next_closure(plant.calendars, machine, end)[0],
+                    )
+        is_changed = node.head != change.head
+        timing.is_stale[node.job_after] |= is_changed
+        timing.is_stale[node.machine_after] |= is_changed
     return count
 
 
