@@ -50,6 +50,12 @@ def test_annealing_reckons_costs_as_the_placement_rule_does(problem, seed):
     assert reckoned == true
 
 
+def test_annealing_reckons_costs_exactly_over_weeks_of_shifts():
+    problem = Problem(generate("plant", 30, 6, 1), "total-completion+total-changeover")
+    pairs = reckoned_and_true_costs(PathAnnealing(moves=3000), problem, 0)
+    assert all(reckoned == true for reckoned, true in pairs)
+
+
 @settings(max_examples=100)
 @given(st.sets(st.sampled_from(GRAPH_FEATURES)), st.booleans(), st.integers(0, 10**6))
 def test_tabu_search_reckons_makespans_as_the_placement_rule_does(features, transport, seed):
