@@ -3,9 +3,9 @@
 import numpy as np
 
 from evo.algorithms.differential import DifferentialBase
-from evo.algorithms.pareto_population import ParetoPopulation, standings
+from evo.algorithms.pareto_population import ParetoPopulation
 from evo.algorithms.trial_vectors import Rates
-from evo.core.dominance import as_rows, dominates, ranks, thinned
+from evo.core.dominance import as_rows, best_first, dominates, ranks, thinned
 from evo.core.individuals import Individuals
 from evo.core.part import parameter
 from evo.core.protocols import State
@@ -28,8 +28,10 @@ class Gde3(DifferentialBase, ParetoPopulation):
     def step(self, state: State, search: Search) -> State:
         members = self.members(state)
         rates = Rates(*(np.full(len(members), each) for each in (self.scale, self.crossover_rate)))
-        trials = self.trials(state | {"costs": standings(members.costs)}, rates, search)
-        old, new = as_rows(members.costs), as_rows(trials.costs)
+        old = as_rows(members.costs)
+        # A strategy that is led by the best members knows them by their places.
+        trials = self.trials(state | {"costs": np.argsort(best_first(old))}, rates, search)
+        new = as_rows(trials.costs)
         is_replaced = dominates(new, old)
         has_lost = dominates(old, new) & ~is_replaced
         return self.survivors(trials[~has_lost] + members[~is_replaced]).arrays()

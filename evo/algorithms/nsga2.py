@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from evo.algorithms.pareto_population import ParetoPopulation, standings
+from evo.algorithms.pareto_population import ParetoPopulation
 from evo.core.individuals import Individuals
 from evo.core.part import parameter
+from evo.core.problem import Solution
 from evo.core.protocols import Crossover, Mutation, Selection, State
 from evo.core.search import Search
 from evo.operators.defaults import usual_crossover, usual_mutation
@@ -37,11 +38,16 @@ class Nsga2(ParetoPopulation):
         adapts_steps = self.crossover.uses_strategies or self.mutation.uses_strategies
         if adapts_steps and self.encoding.genome == "keys":
             members.strategies = first_strategies(members.genomes, search.problem)
-        return members.arrays()
+        return self.survivors(members).arrays()
+
+    def with_member(self, state: State, member: int, solution: Solution, search: Search) -> State:
+        replaced = super().with_member(state, member, solution, search)
+        return self.survivors(self.members(replaced)).arrays()
 
     def step(self, state: State, search: Search) -> State:
         parents = self.members(state)
-        ranked = Individuals(parents.genomes, standings(parents.costs), parents.strategies)
+        # The population is kept best first. Operators take a member's place in it for a cost.
+        ranked = Individuals(parents.genomes, np.arange(1, len(parents) + 1), parents.strategies)
         bred = self._breed(ranked, search)
         children = self.scored(self.encoding.repair(bred.genomes, search.problem), search)
         children.strategies = bred.strategies

@@ -56,8 +56,3 @@ class ParetoPopulation(PopulationAlgorithm):
 
     def diversity(self, state: State) -> float:
         return super().diversity(state | {"costs": as_rows(state["costs"])[:, 0]})
-
-
-def standings(costs: Array) -> Array:
-    """Each member's place from 1, by rank and then by room. Operators take it for a cost."""
-    return np.argsort(best_first(as_rows(costs))) + 1

@@ -18,8 +18,8 @@ from evo.kernels.arrays import Array, Floats
 _MOST_EXACT_OBJECTIVES, _DIRECTIONS = 5, 4096
 # Infinite values are compared as this.
 _LARGEST = 1e300
-# Thinning drops this share of the excess at a time, and then judges the remaining points anew.
-_DROPPED_AT_ONCE = 0.25
+# Thinning drops this share of the excess at a time, or a few points, and then judges the rest anew.
+_DROPPED_AT_ONCE, _FEWEST_DROPPED = 0.5, 3
 
 
 def as_rows(costs: Array) -> Floats:
@@ -95,8 +95,9 @@ def thinned(values: Floats, count: int, worth: Callable[[Floats], Floats] = crow
     """The rows of `count` points, after those of the least worth have been dropped."""
     rows = np.arange(len(values))
     while len(rows) > count:
-        dropped = max(1, int(_DROPPED_AT_ONCE * (len(rows) - count)))
-        rows = np.delete(rows, np.argsort(worth(values[rows]), kind="stable")[:dropped])
+        excess = len(rows) - count
+        dropped = max(int(_DROPPED_AT_ONCE * excess), min(excess, _FEWEST_DROPPED))
+        rows = rows[np.sort(np.argsort(worth(values[rows]), kind="stable")[dropped:])]
     return rows
 
 

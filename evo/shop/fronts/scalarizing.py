@@ -94,6 +94,8 @@ class Scalarizing(Delegating):
     def step(self, state: State, search: Search[ShopFront]) -> State:
         """`spent` has the share of the budget for each end, then for the sums, then the walks."""
         ends, problem = search.problem.objective_count, search.problem
+        if not search.archive.members:
+            search.keep(state["solutions"], state["costs"])
         used = max(_LEAST_SPENT, search.progress - float(state["progress"]))
         spent = state["spent"] + used * state["latest"]
         final = self._shares(state, search, 1.0)
@@ -128,6 +130,7 @@ class Scalarizing(Delegating):
         state: State = {}
         for end in own:
             state |= self._advance_end(end, state, search, self.ends_share / len(own), given)
+        self._walk(search)
         latest = np.isin(np.arange(search.problem.objective_count + 2), own) / len(own)
         return state | _snapshot(search) | {"spent": np.zeros_like(latest), "latest": latest}
 
