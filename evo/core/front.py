@@ -117,6 +117,8 @@ class Front(Archive):
         is_comparable = len(old) and self.costs[0, -1] == pooled[kept[0], -1]
         if is_comparable and hypervolume(scaled[kept], corner) <= hypervolume(scaled[old], corner):
             new_ends = rows[scaled[rows].argmin(axis=0)][scaled[old].min(axis=0) > 0]
+            if not len(new_ends):
+                return old
             kept = np.union1d(old, new_ends)
             kept = kept[non_dominated(pooled[kept])]
             kept = kept[thinned(scaled[kept], self.size, worth)]
