@@ -11,6 +11,7 @@ from pydantic import Field
 
 from evo import limits
 from evo.campaigns.cells import Cell
+from evo.campaigns.format_1.parts import release
 from evo.campaigns.ledger import Ledger
 from evo.campaigns.manifest import Manifest, Series
 from evo.campaigns.planner import Planner, depends_on
@@ -94,13 +95,26 @@ def load_design(path: Path, output: Path | None = None) -> Design:
         presets = {name for each in one_of_each_domain for name in domain_of(each).presets()}
         algorithms: dict[str, Variant] = {}
         for name, table in tables.items():
-            if name in presets and not table.keys() & {"preset", "algorithm"}:
+            names_a_preset = name in presets and not table.keys() & {"preset", "algorithm"}
+            if names_a_preset and not _meant_auto(planner, instances, name, table):
                 table = {"preset": name, **table}
             try:
                 algorithms |= _variants(planner, one_of_each_domain, name, table)
             except InputError as error:
                 raise InputError(f"algorithm {name!r}: {error}") from None
         return Design.of(planner, instances, algorithms, file.seed_list)
+
+
+def _meant_auto(planner: Planner, instances: list[Subject], name: str, table: Settings) -> bool:
+    """Whether the first release ran this table here as `auto`, having no preset of its name."""
+    if not planner.has_format_1_cells or name in release()["presets"]:
+        return False
+    try:
+        variants = _variants(planner, instances[:1], name, table)
+        as_auto = Design.of(planner, instances, variants, [])
+    except InputError:
+        return False
+    return any(series.format_1_fingerprint for series in as_auto.series)
 
 
 def _grid(table: Settings) -> dict[str, list[Any]]:

@@ -36,6 +36,10 @@ class Planner:
         self.output = setup.default_output if output is None else output
         self._finished_in_format_1 = format_1_fingerprints(self.output)
 
+    @property
+    def has_format_1_cells(self) -> bool:
+        return bool(self._finished_in_format_1)
+
     def plan(self, subject: Subject, settings: Settings, optional: Collection[str] = ()) -> Plan:
         """A cell's plan, but for its seed."""
         setup = self.setup
@@ -100,7 +104,7 @@ class Planner:
         self, subject: Subject, stated: Settings, optional: Collection[str], today: Settings
     ) -> Resolution | None:
         """How the first release resolved the settings, if it knew them and wrote in this folder."""
-        if not self._finished_in_format_1:
+        if not self.has_format_1_cells:
             return None
         try:
             return Resolver(self._find_plugin).resolve(subject, stated, optional, today)

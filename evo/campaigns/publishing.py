@@ -1,5 +1,6 @@
 """Writes what a campaign or sweep has to show: results, the report, and the parent's summary."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -84,18 +85,21 @@ def write_results(folder: Path, manifest: Manifest) -> None:
 
 
 def _draw_best_results(folder: Path, manifest: Manifest, instances: Sequence[Subject]) -> list[str]:
+    names = {instance.name for instance in instances}
+    drawn = [each for each in manifest.series if each.instance in names and not each.is_hypervolume]
+    # The cost, algorithm and file of each instance's best result.
+    best: dict[str, tuple[float, str, Path]] = {}
+    for series, _, line in cells_of(folder, replace(manifest, series=drawn)):
+        if "value" in line and (file := folder / line["file"]).is_file():
+            entry = Run.of(line, series).cost, series.algorithm, file
+            best[series.instance] = min(entry, best.get(series.instance, entry))
     charts = []
     for number, instance in enumerate(instances, 1):
-        own = [s for s in manifest.series if s.instance == instance.name and not s.is_hypervolume]
-        results = (
-            (Run.of(line, series).cost, series.algorithm, line["value"], folder / line["file"])
-            for series, _, line in cells_of(folder, replace(manifest, series=own))
-            if "value" in line
-        )
-        if best := min((each for each in results if each[-1].is_file()), default=None):
-            _, algorithm, value, file = best
+        if instance.name in best:
+            cost, algorithm, file = best[instance.name]
             chart = folder / f"gantt-{number}-{slug(instance.name)}.png"
-            title = f"{instance.name}: {value:.10g} by {algorithm}"
+            value = f"{cost:.10g}" if cost < math.inf else "infeasible"
+            title = f"{instance.name}: {value} by {algorithm}"
             with writing_to(chart):
                 if domain_of(instance).draw_saved(instance, file, title, chart):
                     charts.append(chart.name)

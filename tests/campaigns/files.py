@@ -4,6 +4,7 @@ from pathlib import Path
 
 import evo
 from evo.campaigns.design import load_design
+from tests.plugins import MIRROR
 
 LOCALLY = {"output": "out", "executor": "local", "tracking": False}
 
@@ -13,6 +14,23 @@ seeds = 2
 stop = { generations = 3 }
 [algorithms.ga]
 population = [10, 20]
+"""
+
+SWEEP = """
+instances = ["tight-5x5-{1..2}"]
+held_out = ["tight-5x5-3"]
+held_out_seeds = 6
+seeds = 2
+trials = 16
+stop = { generations = 2 }
+algorithm = { preset = "ga", population = 8 }
+[space]
+encoding = ["permutation", "random-keys"]
+"encoding.builder" = ["append", "gap-filling"]
+crossover = ["order", "uniform"]
+mutation = ["swap", "parts:mirror"]
+"mutation.span" = { low = 2, high = 9 }
+mutation_rate = {}
 """
 
 FUNCTIONS = """
@@ -40,3 +58,10 @@ def run(text=FILE, **options):
 def design(text):
     Path("c.toml").write_text(text)
     return load_design(Path("c.toml"), Path("out"))
+
+
+def sweep(text=SWEEP, **options):
+    Path("mine").mkdir(exist_ok=True)
+    Path("mine/parts.py").write_text(MIRROR)
+    Path("mine/s.toml").write_text(text)
+    return evo.sweep("mine/s.toml", **LOCALLY | options)

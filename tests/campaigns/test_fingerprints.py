@@ -1,7 +1,7 @@
 """No finished cell runs again, whichever release finished it, unless the user changes it."""
 
-import json
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -13,6 +13,7 @@ from evo.campaigns.ledger import Ledger
 from evo.core.user_code import source_digest
 from evo.runs import registry
 from evo.runs.domains import domain_named
+from evo.storage import append_line
 from tests.campaigns.files import FILE, design
 from tests.plugins import MIRROR
 
@@ -96,8 +97,6 @@ def test_the_first_release_finished_nothing_with_a_setting_that_it_lacked(stated
         resolved(shop_of("open", 4, 3), stated)
 
 
-# The first release named the cells of this file's `auto` b9df2277a974bcf3, and those of its
-# `tuned` a6788969cb237c9f.
 OLD_FILE = """
 instances = "tai-os-5x5-1"
 seeds = 2
@@ -106,6 +105,13 @@ stop.generations = 2
 [algorithms.tuned]
 "improver.patience" = 5
 """
+
+
+def finish_in_format_1(*fingerprints):
+    Path("out").mkdir()
+    for fingerprint, seed in product(fingerprints, (1, 2)):
+        line = {"format": 1, "cell": f"{fingerprint}-{seed}", "value": 300, "status": "feasible"}
+        append_line(Path("out/cells.jsonl"), line)
 
 
 def missing(text):
@@ -120,12 +126,8 @@ def retune_auto(monkeypatch):
 
 
 def test_a_folder_of_format_1_survives_a_new_auto_but_not_the_users_changes(folder, retune_auto):
-    line = {"format": 1, "value": 300, "status": "feasible"}
-    cells = [f"{each}-{seed}" for each in ("b9df2277a974bcf3", "a6788969cb237c9f") for seed in "12"]
-    Path("out").mkdir()
-    Path("out/cells.jsonl").write_text(
-        "".join(f"{json.dumps(line | {'cell': c})}\n" for c in cells)
-    )
+    # As the first release named the cells of the two algorithms.
+    finish_in_format_1("b9df2277a974bcf3", "a6788969cb237c9f")
     assert missing(OLD_FILE) == [0, 0]
     assert missing(OLD_FILE.replace("seeds = 2", "seeds = 3")) == [1, 1]
     assert missing(OLD_FILE.replace("= 5", "= 6")) == [0, 2]
@@ -134,6 +136,14 @@ def test_a_folder_of_format_1_survives_a_new_auto_but_not_the_users_changes(fold
     # This `auto` has no improver whose patience could be set.
     retune_auto()
     assert missing(OLD_FILE) == [0, 0]
+
+
+def test_a_table_that_meant_auto_does_not_become_a_newer_preset_of_its_name(folder):
+    text = OLD_FILE.partition("[algorithms")[0] + "[algorithms.l-shade]"
+    assert design(text).algorithms["l-shade"].settings == {"preset": "l-shade"}
+    older = resolved(evo.read("tai-os-5x5-1"), {"stop.generations": 2}).fingerprint("l-shade")
+    finish_in_format_1(older)
+    assert missing(text) == [0]
 
 
 def test_a_fingerprint_is_of_what_the_user_stated(folder, retune_auto):

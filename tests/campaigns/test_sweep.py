@@ -7,50 +7,13 @@ from typer.testing import CliRunner
 
 import evo
 from evo.cli.main import app
-from evo.cluster.connection import connected
 from experiments.campaigns.placebo import verdicts_of_placebos
-from tests.plugins import FRAGILE, MIRROR
-from tests.stores import runs_in
+from tests.campaigns.files import SWEEP, sweep
+from tests.plugins import FRAGILE
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
-FILE = """
-instances = ["tight-5x5-{1..2}"]
-held_out = ["tight-5x5-3"]
-held_out_seeds = 6
-seeds = 2
-trials = 16
-stop = { generations = 2 }
-algorithm = { preset = "ga", population = 8 }
-[space]
-encoding = ["permutation", "random-keys"]
-"encoding.builder" = ["append", "gap-filling"]
-crossover = ["order", "uniform"]
-mutation = ["swap", "parts:mirror"]
-"mutation.span" = { low = 2, high = 9 }
-mutation_rate = {}
-"""
-HEAD = FILE.partition("[space]")[0].replace("trials = 16", "trials = 2")
-
-
-def sweep(text=FILE, **options):
-    Path("mine").mkdir(exist_ok=True)
-    Path("mine/parts.py").write_text(MIRROR)
-    Path("mine/s.toml").write_text(text)
-    options = {"output": "out", "executor": "local", "tracking": False} | options
-    return evo.sweep("mine/s.toml", **options)
-
-
-def test_a_sweep_on_ray_beats_the_defaults_and_writes_a_config(store):
-    with connected():
-        result = sweep(FILE.replace('"swap", ', ""), executor="ray", tracking=True)
-    assert (result.verdict, result.held_out_p < 0.05) == ("better", True)
-    assert result.interval[0] <= result.effect <= result.interval[1] < 0
-    assert result.settings["encoding.builder"] == "gap-filling"
-    solved = evo.solve("tight-5x5-3", config=result.config, generations=2, seed=3, tracking=False)
-    assert f"tight-5x5-3,tuned,3,{solved.value}," in Path("out/results.csv").read_text()
-    assert "fANOVA" in Path("out/report.html").read_text()
-    assert len(runs_in(store, "metrics.cells > 0")) == 16
+HEAD = SWEEP.partition("[space]")[0].replace("trials = 16", "trials = 2")
 
 
 def test_the_terminal_the_report_and_the_result_have_one_verdict(folder):
@@ -92,7 +55,7 @@ def test_a_resumed_sweep_takes_the_path_of_one_never_interrupted(folder):
         if progress.done in (3, 12):
             raise KeyboardInterrupt
 
-    text = FILE.replace("seeds = 2", "seeds = 4")
+    text = SWEEP.replace("seeds = 2", "seeds = 4")
     for _ in range(2):
         with pytest.raises(KeyboardInterrupt):
             sweep(text, progress=interrupt)
@@ -142,5 +105,5 @@ def test_a_grid_tries_each_point_once(folder):
 )
 def test_the_whole_file_is_checked_first(folder, old, new, message):
     with pytest.raises(evo.InputError, match=message):
-        sweep(FILE.replace(old, new))
+        sweep(SWEEP.replace(old, new))
     assert not Path("out").exists()

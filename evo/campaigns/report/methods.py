@@ -21,13 +21,13 @@ DEFINITIONS = Section(
     definitions=[
         (
             "Deviation",
-            "How far a run's value lies from its instance's reference, in percent. With a best "
-            "known value above 0, or else a lower bound above 0, that is the reference, and the "
-            "deviation is 100 (value - reference) / reference. Without either, the reference is the best found, and the deviation is "
-            "100 (value - best) / (worst - best), with the best and the worst result of any run "
-            "here. That has meaning for values of any sign, but depends on the algorithms that "
-            "take part. A hypervolume deviates by 100 (best - value) / best. Infeasible runs have "
-            "no deviation, and rank last.",
+            "How far a run's value lies from its instance's reference, in percent. The reference "
+            "is the best known value, or else the lower bound, and the deviation is 100 (value - "
+            "reference) / reference. Where neither is above 0, the reference is the best found, "
+            "and the deviation is 100 (value - best) / (worst - best), with the best and the worst "
+            "result of any run here. That has meaning for values of any sign, but depends on the "
+            "algorithms that take part. A hypervolume deviates by 100 (best - value) / best. "
+            "Infeasible runs have no deviation, and rank last.",
         ),
         (
             "Relative difference",

@@ -1,17 +1,18 @@
-"""Campaigns on a real Ray cluster, and what a lost worker or a killed driver costs."""
+"""Campaigns and sweeps on a real Ray cluster, and what a lost worker or a killed driver costs."""
 
 import math
 from pathlib import Path
 
 import pytest
 
+import evo
 from evo.cluster.connection import connected
 from experiments.faults.commands import started_evo
 from experiments.faults.nodes import alive, family_of, wait_for
-from tests.campaigns.files import FUNCTIONS, run
+from tests.campaigns.files import FUNCTIONS, SWEEP, run, sweep
 from tests.stores import runs_in
 
-pytestmark = pytest.mark.usefixtures("no_figures")
+pytestmark = [pytest.mark.usefixtures("no_figures"), pytest.mark.xdist_group("campaigns")]
 
 # It notes each generation that it sees. In the chosen one, once a checkpoint is saved, it ends its
 # own process or waits to be killed, but only the first time.
@@ -57,19 +58,32 @@ def assert_resumed_exactly(text, resumed):
     assert not Path("out/checkpoints").exists()
 
 
-def test_a_function_and_a_shop_go_through_ray_into_mlflow_and_survive_a_lost_worker(store, folder):
+@pytest.fixture(scope="module")
+def cluster():
+    with connected():
+        yield
+
+
+def test_a_sweep_on_ray_beats_the_defaults_and_writes_a_config(cluster, store):
+    result = sweep(SWEEP.replace('"swap", ', ""), executor="ray", tracking=True)
+    assert (result.verdict, result.held_out_p < 0.05) == ("better", True)
+    assert result.interval[0] <= result.effect <= result.interval[1] < 0
+    assert result.settings["encoding.builder"] == "gap-filling"
+    solved = evo.solve("tight-5x5-3", config=result.config, generations=2, seed=3, tracking=False)
+    assert f"tight-5x5-3,tuned,3,{solved.value}," in Path("out/results.csv").read_text()
+    assert "fANOVA" in Path("out/report.html").read_text()
+    assert len(runs_in(store, "metrics.cells > 0")) == 16
+
+
+def test_a_travelling_salesman_and_a_shop_go_through_one_file_into_mlflow(cluster, store):
     Path("mine.py").write_text(FUNCTIONS)
-    Path("parts.py").write_text(WITNESS)
     both = """
     instances = "tai-os-4x4-1"
     stop.evaluations = 1500
     functions.tour = { function = "mine.py:tour_length", space = "permutations", size = 7 }
     algorithms.ga.population = 20
     """
-    long_cell = LONG_CELL.format(folder, "exit")
-    with connected():
-        table = run(both, executor="ray", tracking=True, output="both").to_dataframe()
-        resumed = run(long_cell, executor="ray")
+    table = run(both, executor="ray", tracking=True).to_dataframe()
     logged = {
         each.data.params["instance"]: each.data.metrics["value"]
         for each in runs_in(store, "params.variant = 'ga'")
@@ -77,8 +91,14 @@ def test_a_function_and_a_shop_go_through_ray_into_mlflow_and_survive_a_lost_wor
     assert logged == dict(zip(table.instance, table.value, strict=True))
     # The shortest tour of a regular heptagon goes round it.
     assert logged["tour"] == pytest.approx(14 * math.sin(math.pi / 7))
+
+
+def test_a_lost_worker_costs_a_long_cell_little(cluster, folder):
+    Path("parts.py").write_text(WITNESS)
+    text = LONG_CELL.format(folder, "exit")
+    resumed = run(text, executor="ray")
     assert Path("struck").exists()
-    assert_resumed_exactly(long_cell, resumed)
+    assert_resumed_exactly(text, resumed)
 
 
 def test_a_killed_driver_loses_neither_finished_cells_nor_a_long_cells_progress(folder):
