@@ -22,7 +22,7 @@ from evo.runs.checkpoints.files import state_from_bytes, state_to_bytes
 from evo.runs.executors import executor_for
 from evo.runs.outcome import result_of
 from evo.runs.plan import Plan
-from evo.runs.telemetry import Curves
+from evo.runs.telemetry import points_of
 from evo.tracking.tracker import Point
 
 # The ledger keeps about this many of a cell's improvements.
@@ -55,9 +55,7 @@ class Attempt:
 
 class Finished(NamedTuple):
     result: RunResult
-    # The figure that is compared: the result's value, or the hypervolume of its front.
-    value: int | float
-    # The improvements of that figure: by seconds, and by generations and evaluations.
+    # The improvements of its score: by seconds, and by generations and evaluations.
     trace: Sequence[tuple[float, float]]
     history: Sequence[tuple[int, int, float]]
     # The curves for MLflow.
@@ -82,10 +80,9 @@ def run_cell(warmed: set[str], channel: Channel, attempt: Attempt) -> Finished:
     result = result_of(plan, state, stopped_by, brief=True)
     return Finished(
         result=result,
-        value=result.value,
         trace=_thinned(result.trace),
         history=_thinned(_history(plan, state, result)),
-        points=_points(plan, state),
+        points=points_of(state.history, plan.problem.objective),
         cpu_seconds=cpu_seconds,
     )
 
@@ -119,22 +116,17 @@ class _StatePoster:
 
 def _history(plan: Plan, state: RunState, result: RunResult) -> list[tuple[int, int, float]]:
     """The generations that improved the best, and then the result, if it is better still."""
-    value_of, best = plan.problem.objective.value, math.inf
+    final, best = state.archive(plan.model).score, math.inf
     history: list[tuple[int, int, float]] = []
     for row in state.history.rows():
-        if result.value <= value_of(row.best_cost) < best:
-            best = value_of(row.best_cost)
-            history.append((max(0, row.generation), row.evaluations, best))
-    if result.value < best:
+        if final <= row.best_cost < best:
+            best = row.best_cost
+            value = plan.problem.objective.value(best)
+            history.append((max(0, row.generation), row.evaluations, value))
+    if final < best:
         generation = max(result.generations, history[-1][0] if history else 0)
-        history.append((generation, result.evaluations, result.value))
+        history.append((generation, result.evaluations, result.score))
     return history
-
-
-def _points(plan: Plan, state: RunState) -> list[Point]:
-    """From the state's history, which also covers the attempts before this one."""
-    curves = Curves(plan.problem.objective, plan.model.islands)
-    return curves.add([each for kept in state.history.samples for each in kept]) + curves.last()
 
 
 def _thinned(improvements: Sequence[Entry]) -> list[Entry]:

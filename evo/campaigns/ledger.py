@@ -78,7 +78,7 @@ class Ledger:
         line = {
             "format": FORMAT,
             "cell": cell.key,
-            "value": finished.value,
+            "value": result.score,
             "is_hypervolume": cell.series.is_hypervolume,
             **{name: getattr(result, name) for name in _FROM_RESULT},
             "cpu_seconds": finished.cpu_seconds,

@@ -83,7 +83,8 @@ class Yardstick:
         costs = [run.cost for run in runs if math.isfinite(run.cost)] or [0.0]
         best, known, target = min(costs), series.best_known, series.stops.target
         if series.is_hypervolume:
-            return cls(best, abs(best) or 1.0, "best found", best, median(costs))
+            goal = best if target is None else -target
+            return cls(best, abs(best) or 1.0, "best found", goal, median(costs))
         goal = next(each for each in (target, known, best) if each is not None)
         bounds = (run.lower_bound for run in runs if run.lower_bound is not None)
         for reference, source in (known, "best known"), (max(bounds, default=None), "lower bound"):

@@ -78,7 +78,7 @@ class Planner:
                 stop.time_limit, stop.generations, stop.evaluations, stop.target, stop.stagnation
             ),
             best_known=plan.domain.best_known(plan.problem),
-            is_hypervolume="reference" in stated,
+            is_hypervolume=plan.problem.objective_count > 1,
             format_1_fingerprint=older if older in self._finished_in_format_1 else None,
         )
         return series, plan

@@ -1,6 +1,7 @@
 """The charts of a campaign's or sweep's report."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,11 @@ from evo.kernels.arrays import Floats
 from evo.reports.style import COLOURS, GREY, VectorFigure, chart, fit_scale, label, plain_labels
 
 MOST_CURVES = len(COLOURS)
-_LONGEST_NAME = 44
+_LONGEST_NAME = 56
 # In inches: the width of the page, and the height of an axis and of one row of a chart.
 _WIDTH, _MARGIN, _ROW = 8.0, 0.8, 0.3
+# The height of a legend's row and the width of its characters, and what an entry's line adds.
+_LEGEND_ROW, _LEGEND_CHARACTER, _LEGEND_LINE = 0.17, 0.062, 0.6
 
 
 class BudgetAxis(NamedTuple):
@@ -39,7 +42,9 @@ def convergence_bands(axis: BudgetAxis, deviations: Mapping[str, Floats]) -> Vec
         np.quantile(rows, (0.25, 0.5, 0.75), axis=0, method="nearest")
         for rows in deviations.values()
     ]
-    with chart(figure := VectorFigure("convergence"), _WIDTH, 3.6) as axes:
+    with chart(
+        figure := VectorFigure("convergence"), _WIDTH, 3.4 + _legend_height(deviations, _WIDTH)
+    ) as axes:
         axis.apply_to(axes)
         fit_scale(axes, "y", np.ravel(quartiles))
         for each, colour in zip(quartiles, COLOURS, strict=False):
@@ -55,7 +60,11 @@ def runs_at_target(
     axis: BudgetAxis, spent: Mapping[str, Sequence[float]], target: str
 ) -> VectorFigure:
     """`spent` is what each run took to reach the target, and infinite if it never did."""
-    with chart(figure := VectorFigure(f"target-{target}"), _WIDTH / 2, 3.2) as axes:
+    with chart(
+        figure := VectorFigure(f"target-{target}"),
+        _WIDTH / 2,
+        3 + _legend_height(spent, _WIDTH / 2),
+    ) as axes:
         axis.apply_to(axes)
         for amounts, colour in zip(spent.values(), COLOURS, strict=False):
             reached = np.searchsorted(np.sort(amounts), axis.moments, side="right")
@@ -101,7 +110,7 @@ def shares(importances: Mapping[str, float]) -> VectorFigure:
 def trial_history(trials: Sequence[tuple[int, float, bool]]) -> VectorFigure:
     """Each trial's number, its score and whether it ran to its end."""
     numbers, scores, complete = map(np.array, zip(*trials, strict=True))
-    with chart(figure := VectorFigure("trials"), _WIDTH, 3.2) as axes:
+    with chart(figure := VectorFigure("trials"), _WIDTH, 3.6) as axes:
         axes.plot(numbers[complete], scores[complete], "o", color=COLOURS[0])
         axes.plot(numbers[~complete], scores[~complete], "x", color=COLOURS[-1])
         best = np.minimum.accumulate(scores[complete])
@@ -124,6 +133,20 @@ def _name_rows(axes: Axes, names: Iterable[str], first: int) -> None:
     axes.invert_yaxis()
 
 
-def _finish(axes: Axes, names: Iterable[str]) -> None:
+def _finish(axes: Axes, names: Collection[str]) -> None:
+    """The legend goes below the chart, where it hides no curve."""
     axes.grid()
-    axes.legend(axes.get_lines(), [label(name, _LONGEST_NAME) for name in names], fontsize=8)
+    labels = [label(name, _LONGEST_NAME) for name in names]
+    columns = _legend_columns(names, axes.figure.bbox.width / axes.figure.dpi)
+    axes.figure.legend(
+        axes.get_lines(), labels, loc="outside lower center", ncols=columns, fontsize=8
+    )
+
+
+def _legend_columns(names: Collection[str], width: float) -> int:
+    longest = max(len(label(name, _LONGEST_NAME)) for name in names)
+    return max(1, int(width / (_LEGEND_LINE + _LEGEND_CHARACTER * longest)))
+
+
+def _legend_height(names: Collection[str], width: float) -> float:
+    return _LEGEND_ROW * math.ceil(len(names) / _legend_columns(names, width))

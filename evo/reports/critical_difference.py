@@ -9,7 +9,9 @@ from evo.reports.style import COLOURS, GREY, VectorFigure, chart, label
 # Heights count in rows of this many inches, downward from the axis of ranks.
 _ROW_INCHES = 0.26
 _BAR_SPACING = 0.5
-_LONGEST_NAME = 40
+_LONGEST_NAME = 60
+# The figure is as wide as its axis and the names on both sides, in inches.
+_AXIS_INCHES, _CHARACTER_INCHES = 5.5, 0.065
 
 
 def critical_difference_diagram(
@@ -20,7 +22,9 @@ def critical_difference_diagram(
     left_side = (len(mean_ranks) + 1) // 2
     first_row = 1 + _BAR_SPACING * len(groups)
     rows = first_row + left_side + 1
-    with chart(figure := VectorFigure("ranks"), 8, 0.7 + _ROW_INCHES * rows) as axes:
+    longest = max(len(label(name, _LONGEST_NAME)) for name in mean_ranks)
+    width = _AXIS_INCHES + 2 * _CHARACTER_INCHES * longest
+    with chart(figure := VectorFigure("ranks"), width, 0.7 + _ROW_INCHES * rows) as axes:
         for place, (name, rank) in enumerate(mean_ranks.items()):
             is_left = place < left_side
             row = first_row + (place if is_left else len(mean_ranks) - 1 - place)

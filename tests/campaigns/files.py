@@ -45,6 +45,9 @@ def tour_length(order):
 def bowl(points):
     return (points**2).sum(axis=1) - 5
 
+def two_bowls(x):
+    return x[0] ** 2, (x[0] - 2) ** 2
+
 def last_start(schedule, problem):
     return -schedule.min() + schedule.max()
 """

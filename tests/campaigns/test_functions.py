@@ -1,6 +1,7 @@
 import math
 from pathlib import Path
 
+import moocore
 import pytest
 
 import evo
@@ -56,6 +57,42 @@ def test_a_shop_takes_an_objective_of_the_users():
     [cell] = run(f"{text}[algorithms.ga]\npopulation = 10").to_dataframe().itertuples()
     starts = [each.start for each in evo.load(Path("out", cell.file)).operations]
     assert (cell.value, cell.evaluations) == (max(starts) - min(starts), 50)
+
+
+FRONTS = """
+instances = "flow-6x3-1"
+objective = ["makespan", "total-completion"]
+reference = { flow-6x3-1 = [900, 4000] }
+seeds = 6
+stop.evaluations = 200
+
+[functions.pair]
+function = "mine.py:two_bowls"
+space = "reals"
+low = [-3]
+high = [5]
+objectives = 2
+reference = [4, 4]
+"""
+
+
+def test_fronts_are_compared_by_hypervolume_where_higher_is_better():
+    result = run(f"{FRONTS}[algorithms.nsga2]\npopulation = 10\nfront_size = [2, 50]")
+    assert list(result.ranking.algorithm) == ["nsga2[front_size=50]", "nsga2[front_size=2]"]
+    assert "is better than" in result.conclusion
+    for cell in result.to_dataframe().query("seed == 1").itertuples():
+        front = [member.values for member in evo.load(Path("out", cell.file)).front]
+        reference = [4, 4] if cell.instance == "pair" else [900, 4000]
+        assert cell.value == pytest.approx(moocore.hypervolume(front, ref=reference))
+    assert "higher is better" in Path("out/report.html").read_text()
+
+
+def test_a_sweep_of_fronts_picks_the_higher_hypervolume():
+    head = 'algorithm = { preset = "nsga2", population = 10, front_size = 2 }\nsampler = "grid"\n'
+    head += "held_out_seeds = 6\nspace.front_size = [3, 50]\n"
+    Path("s.toml").write_text(head + FRONTS[FRONTS.index("stop.") :])
+    result = evo.sweep("s.toml", **LOCALLY)
+    assert (result.settings["front_size"], result.verdict) == (50, "better")
 
 
 def test_a_sweep_tunes_on_one_function_and_checks_on_another():

@@ -116,7 +116,10 @@ def _test_section(manifest: Manifest, comparison: Comparison) -> Section:
     if (p := comparison.friedman_p()) is not None:
         text += f" Friedman's test for equal mean ranks gives p = {p:.3g}."
     if len(comparison.algorithms) > MOST_ALGORITHMS_PAIRED:
-        text += " In so large a field, only the best-ranked algorithm is paired with the others."
+        text += (
+            " In so large a field, only the best-ranked algorithm is paired with the others, so "
+            "the diagram's one bar joins it to those that it does not beat."
+        )
     title = "Are the differences real?"
     if manifest.kind == "sweep":
         test = comparison.test(TUNED, DEFAULTS)
