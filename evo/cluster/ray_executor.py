@@ -12,7 +12,7 @@ from typing import Any
 
 from evo.cluster.connection import checked_address, connecting
 from evo.cluster.executor import Outcome, Task
-from evo.cluster.worker import pickled
+from evo.cluster.worker import in_pieces, pickled
 from evo.cluster.worker_pool import Actor, Demand, WorkerPool
 
 log = logging.getLogger(__name__)
@@ -174,7 +174,7 @@ class RayExecutor:
             attempt.actor = self._pool.idle.popleft()
             self._running.add(attempt)
             ended, lost = partial(self._on_end, attempt), partial(self._on_death, attempt)
-            self._pool.expect(attempt.actor.run.remote(task), ended, lost)
+            self._pool.expect(attempt.actor.run.remote(*in_pieces(task)), ended, lost)
             if attempt.task.listener is not None:
                 self._ask_later(attempt)
 

@@ -15,12 +15,22 @@ from typing import Any
 from evo.cluster.executor import Channel, Task, attempt
 from evo.cluster.head import REAL_HOME
 
+# Ray sends an argument of up to 100 KiB with the call, and a larger one through its object store,
+# which costs the driver more, unless the argument is far larger.
+_PIECE_BYTES, _MOST_PIECES = 100_000, 10
+
 
 def pickled(value: Any) -> bytes:
     """As `pickle.dumps`, but it also takes lambdas and the code of plug-ins."""
     from ray import cloudpickle
 
     return bytes(cloudpickle.dumps(value))  # type: ignore[no-untyped-call]
+
+
+def in_pieces(content: bytes) -> list[bytes]:
+    if len(content) > _MOST_PIECES * _PIECE_BYTES:
+        return [content]
+    return [content[at : at + _PIECE_BYTES] for at in range(0, len(content), _PIECE_BYTES)]
 
 
 class Worker:
@@ -41,10 +51,11 @@ class Worker:
         self._context, failure = attempt(Task(_make_context, make_context), None, Channel())
         return pickled((None, failure))
 
-    def run(self, task: bytes) -> bytes:
+    def run(self, *pieces_of_task: bytes) -> bytes:
         self._posts.clear()
         channel = Channel(self._halt.is_set, self._posts.append)
-        answer, failure = attempt(Task(_do_task, task), self._context, channel)
+        task = Task(_do_task, b"".join(pieces_of_task))
+        answer, failure = attempt(task, self._context, channel)
         return pickled((None, failure)) if answer is None else bytes(answer)
 
     def latest_post(self) -> bytes:
