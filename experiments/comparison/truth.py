@@ -58,10 +58,20 @@ def main():
     options = parser.parse_args()
     store, counts = Store.for_peer(options.results), Counter()
     for seed in range(options.first, options.first + options.shops):
-        counts.update(_check(seed, store, options))
-    for what in ("untrue", "optimal", "proven", "with a deadline that none can meet"):
+        try:
+            counts.update(_check(seed, store, options))
+        except evo.EvoError as error:
+            print(f"small-{seed}: {str(error).splitlines()[-1]}", flush=True)
+            counts["refused or failed"] += 1
+    for what in (
+        "refused or failed",
+        "untrue",
+        "optimal",
+        "proven",
+        "with a deadline that none can meet",
+    ):
         print(f"{what}: {counts[what]:,} of {options.shops:,}")
-    raise SystemExit(counts["untrue"] > 0)
+    raise SystemExit(counts["untrue"] + counts["refused or failed"] > 0)
 
 
 def _check(seed, store, options):

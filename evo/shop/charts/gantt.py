@@ -75,8 +75,8 @@ def gantt_figure(
 ) -> Figure:
     """A figure that pyplot knows nothing of."""
     timeline = Timeline(instance, operations, changes)
-    names = [title, *(label(each.name) for each in (*instance.jobs, *instance.machines))]
-    with matplotlib.rc_context(STYLE | {"font.family": fonts_for(names)}):
+    names = [job.name for job in instance.jobs] + [each.name for each in instance.machines]
+    with matplotlib.rc_context(STYLE | {"font.family": fonts_for([title, *map(label, names)])}):
         return _Chart(timeline).draw(title)
 
 

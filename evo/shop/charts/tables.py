@@ -65,7 +65,7 @@ def machine_table(timeline: Timeline) -> Table:
     def row(number: int, bars: list[Bar]) -> dict[str, Cell]:
         work = sum(bar.option.length for bar in bars)
         changeovers = sum(bar.changeover for bar in bars)
-        open_time = instance.calendars[number].open_time(0, timeline.end)
+        open_time = int(instance.calendars[number].open_time(0, timeline.end))
         return {
             "machine": instance.machines[number].name,
             "operations": len(bars),

@@ -6,18 +6,16 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, ClassVar
 
-from evo.core.archive import Archive
-from evo.core.metering import Scores, score_in_turn
+from evo.core.archive import Archive, Member
 from evo.core.user_code import UserFunction
-from evo.errors import EvoError, InputError
-from evo.kernels.arrays import Array
+from evo.errors import InputError
 from evo.shop.custom_objective import CustomProblem
 from evo.shop.domain import ShopDomain
-from evo.shop.formats.json_instance import from_json, to_json
+from evo.shop.formats.json_instance import to_json
 from evo.shop.formats.schedules import read_schedule
+from evo.shop.fronts.problem import ShopFront
 from evo.shop.model.instance import Instance
-from evo.shop.model.schedule import ScheduledOperation, name_operations
-from evo.shop.model.verifier import verify
+from evo.shop.model.schedule import ScheduledOperation
 from evo.shop.problem import Problem, Schedule
 from evo.shop.replanning.situation import Situation
 from evo.shop.result import Result
@@ -59,19 +57,16 @@ class Remainder(Instance):
         return cls(**values, situation=situation)
 
 
-class WholeScheduleProblem(CustomProblem):
+@dataclass(frozen=True)
+class _OnWholeSchedule:
     """A user's objective is given the whole schedule and the whole shop, as in any other run."""
 
-    def __init__(self, instance: Remainder, code: UserFunction) -> None:
-        super().__init__(instance, code)
-        self.plain = Problem(instance.situation.shop)
+    function: Callable[..., Any]
+    situation: Situation
+    whole_shop: Problem
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return WholeScheduleProblem, (self.instance, self.code)
-
-    def _score(self, schedules: Array, should_stop: Callable[[], bool]) -> Scores:
-        whole = _situation(self).whole
-        return score_in_turn(lambda s: self.code.call(whole(s), self.plain), schedules, should_stop)
+    def __call__(self, schedule: Schedule, _: Problem) -> Any:
+        return self.function(self.situation.whole(schedule), self.whole_shop)
 
 
 class ReplanningDomain(ShopDomain):
@@ -79,11 +74,7 @@ class ReplanningDomain(ShopDomain):
 
     def problem(self, subject: Replanning, objective: Any, folder: Path) -> Problem:
         objective = _with_stability(objective, subject.stability)
-        remainder = _remainder(subject, objective)
-        problem = super().problem(remainder, objective, folder)
-        if isinstance(problem, CustomProblem):
-            return WholeScheduleProblem(remainder, problem.code)
-        return problem
+        return _for_remainder(super().problem(subject.shop, objective, folder), subject)
 
     def best_known(self, problem: Problem) -> None:
         return None
@@ -93,8 +84,8 @@ class ReplanningDomain(ShopDomain):
         situation.warn_of_lost_work()
         if given is not OLD_ORDER:
             return situation.rest_of(operations_of(given, situation.shop))
-        # A user's function must not be called outside its budget.
-        judge = Problem(problem.instance) if isinstance(problem, CustomProblem) else problem
+        # A user's function must not be called outside its budget, and a front has no one cost.
+        judge = problem if type(problem) is Problem else Problem(problem.instance)
         return min(situation.old_orders(), key=judge.cost)
 
     def store(self, problem: Problem) -> dict[str, Any]:
@@ -104,35 +95,22 @@ class ReplanningDomain(ShopDomain):
         return super().store(problem) | own
 
     def restore(self, stored: dict[str, Any], function: Any) -> tuple[Replanning, Problem]:
+        shop, whole = ShopDomain().restore(stored, function)
         previous = tuple(ScheduledOperation(*row, plan=plan) for *row, plan in stored["previous"])
-        subject = Replanning(
-            from_json(stored["instance"], "the checkpoint"), previous, stored["now"]
-        )
-        if "function" in stored:
-            code = UserFunction.restored(stored["objective"], stored["function"], function)
-            return subject, WholeScheduleProblem(_remainder(subject, None), code)
-        if function is not None:
-            raise InputError("this run has no function of yours to replace; leave that out")
-        return subject, self.problem(subject, stored["objective"], Path())
+        subject = Replanning(shop, previous, stored["now"])
+        return subject, _for_remainder(whole, subject)
 
     def result(self, problem: Problem, archive: Archive, common: dict[str, Any]) -> Result:
-        situation, result = _situation(problem), super().result(problem, archive, common)
-        solution = situation.whole(archive.members[0].solution)
-        operations = name_operations(situation.shop, solution.tolist())
-        is_own = isinstance(problem, CustomProblem)
-        verdict = verify(situation.marked, operations, "makespan" if is_own else result.objective)
-        if verdict.value is None:
-            raise EvoError(f"the new plan fails verification: {verdict.violations[0]}")
-        result = replace(
-            result,
-            # It differs from the remainder's only by how far jobs that were timed in advance moved.
-            value=result.value if is_own else verdict.value,
-            shop=situation.shop.shop,
-            operations=operations,
-            changes=situation.changes(operations),
-            subject=situation.shop,
-        )
-        return result if is_own or situation.leaves_every_choice else _unproven(result, situation)
+        """The shop's own result for the whole solutions, which it verifies and values afresh."""
+        situation = _situation(problem)
+        whole = _restated(problem, situation.marked, lambda call: call.function)
+        members = tuple(Member(cost, situation.whole(each)) for cost, each in archive.members)
+        result = super().result(whole, replace(archive, members=members), common)
+        changes = situation.changes(result.operations)
+        result = replace(result, changes=changes, subject=situation.shop)
+        if result.lower_bound is None or situation.leaves_every_choice:
+            return result
+        return _with_bound(result, whole.objective.value(whole.lower_bound))
 
 
 def operations_of(schedule: object, shop: Instance) -> tuple[ScheduledOperation, ...]:
@@ -148,9 +126,27 @@ def operations_of(schedule: object, shop: Instance) -> tuple[ScheduledOperation,
     )
 
 
-def _remainder(subject: Replanning, objective: Any) -> Remainder:
-    keeps_close = not callable(objective) and DISTANCE in str(objective)
-    return Remainder.of(Situation(subject.shop, subject.previous, subject.now, keeps_close))
+def _for_remainder(whole: Problem, subject: Replanning) -> Problem:
+    situation = Situation(subject.shop, subject.previous, subject.now, DISTANCE in whole.features)
+
+    def on_whole_schedule(function: Callable[..., Any]) -> _OnWholeSchedule:
+        return _OnWholeSchedule(function, situation, Problem(situation.shop))
+
+    return _restated(whole, Remainder.of(situation), on_whole_schedule)
+
+
+def _restated(problem: Problem, instance: Instance, adapt: Callable[[Any], Any]) -> Problem:
+    """The same objectives for another shop. `adapt` gives what stands for a user's function."""
+
+    def adapted(code: UserFunction) -> UserFunction:
+        return code._replace(call=adapt(code.call))
+
+    if isinstance(problem, ShopFront):
+        criteria = [each if isinstance(each, str) else adapted(each) for each in problem.criteria]
+        return ShopFront(instance, criteria)
+    if isinstance(problem, CustomProblem):
+        return CustomProblem(instance, adapted(problem.code))
+    return Problem(instance, problem.objective.name)
 
 
 def _situation(problem: Problem) -> Situation:
@@ -170,10 +166,8 @@ def _with_stability(objective: Any, stability: float) -> Any:
     return f"{objective}+{stability:.15g}*{DISTANCE}"
 
 
-def _unproven(result: Result, situation: Situation) -> Result:
-    """The remainder's bound need not hold, so the result gets that of the whole shop."""
-    whole = Problem(situation.marked, result.objective)
-    bound = whole.objective.value(whole.lower_bound)
+def _with_bound(result: Result, bound: float) -> Result:
+    """Where the remainder's bound need not hold, neither does a proof that rests on it."""
     if result.status == "optimal" and bound < result.value:
         stopped_by = "exhausted" if result.stopped_by == "optimal" else result.stopped_by
         result = replace(result, status="feasible", stopped_by=stopped_by)

@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -36,8 +37,8 @@ class Situation:
         now: float,
         keeps_close: bool = False,
     ) -> None:
-        if not 0 <= now * shop.time_scale <= limits.TIME:
-            raise InputError(f"now is {now}, which is no time of this shop; use one from 0 on")
+        if now * shop.time_scale > limits.TIME:
+            raise InputError(f"now is {now}, which is beyond any time of a shop; check its unit")
         self.previous, self.keeps_close = tuple(previous), keeps_close
         self.shop = shop = fitted(shop, previous)
         self._now = math.ceil(exact(now) * shop.time_scale)
@@ -52,6 +53,10 @@ class Situation:
         self.marked = replace(shop, jobs=tuple(self._marked_jobs()), under_way=True)
         if shop.shop == "permutation-flow":
             self._past = retrace_in_one_order(self.marked, self._pairings, self._now, keeps_close)
+            # The search cannot move the jobs that are timed by now, so they add no distance.
+            jobs = zip(shop.jobs, self.marked.jobs, self._past.by_job, strict=True)
+            unmarked = (plain if placed else marked for plain, marked, placed in jobs)
+            self.marked = replace(self.marked, jobs=tuple(unmarked))
         else:
             self._past = retrace(self.marked, self._pairings, self._now)
         self._ways = [continuations(self._past, *each) for each in enumerate(self._pairings)]
@@ -93,7 +98,7 @@ class Situation:
     def rest_of(self, operations: Sequence[ScheduledOperation]) -> Times:
         """The solution of the remainder in a whole schedule that has the same past."""
         shop, past = self.shop, self._past
-        settled = Counter(
+        settled = Counter[tuple[Any, ...]](
             (
                 shop.jobs[task.job].name,
                 shop.machines[past.option(task).machine].name,
@@ -102,7 +107,10 @@ class Situation:
             for placed in past.by_job
             for task, *span in placed
         )
-        rest = [ScheduledOperation(*row) for row in (Counter(operations) - settled).elements()]
+        rest = [
+            ScheduledOperation(*row)
+            for row in (Counter(map(tuple, operations)) - settled).elements()
+        ]
         if violations := verify(self.remainder, rest).violations:
             raise InputError(
                 f"start_from does not continue the previous plan from now on: {violations[0]}; "

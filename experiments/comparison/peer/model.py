@@ -47,6 +47,16 @@ class ShopModel:
         workloads = [sum(b.visit.length * b.chosen for b in blocks) for blocks in by_machine]
         self._minimise(objective, Measures(completions, workloads, changeover))
 
+    def freeze(self, now):
+        """Keep what the hint starts before now, and start all else from now on."""
+        for block in self._blocks:
+            hinted = self._hint.get(block.visit)
+            if hinted and hinted.start < now:
+                self.cp.add_bool_and(block.chosen)
+                self.cp.add(block.start == hinted.start)
+            else:
+                self.cp.add(block.start >= now).only_enforce_if(block.chosen)
+
     def schedule(self, solver):
         return [
             Placement(block.visit, solver.value(block.start), solver.value(block.end))

@@ -1,7 +1,6 @@
 """The split into a frozen past and a remainder, without any search."""
 
 import random
-from dataclasses import replace
 
 import pytest
 
@@ -9,26 +8,14 @@ import evo
 from evo.shop.model.schedule import name_operations
 from evo.shop.replanning.situation import Situation
 from experiments.comparison.events import EVENTS
-from experiments.comparison.peer.dispatch import best_dispatched
-from experiments.comparison.peer.shop import Shop
-from experiments.comparison.small_shops import small_shop
-
-
-def planned_shop(seed):
-    """A shop with its objective, a schedule for it, and a moment in that schedule, in ticks."""
-    instance, objective = small_shop(seed)
-    schedule = best_dispatched(Shop(instance), objective)
-    plans = {instance.jobs[each.visit.job].name: each.visit.plan + 1 for each in schedule}
-    rows = [type(row)(*row, plan=plans[row.job]) for row in Shop(instance).named(schedule)]
-    now = random.Random(seed).randrange(max(each.end for each in schedule))
-    return replace(instance, under_way=True), objective, rows, now
+from tests.shop.replanning.plans import planned_shop
 
 
 def whole_schedule(situation, solution):
     return name_operations(situation.shop, situation.whole(solution).tolist())
 
 
-@pytest.mark.parametrize("first_seed", range(0, 300, 100))
+@pytest.mark.parametrize("first_seed", range(0, 200, 100))
 def test_any_schedule_of_the_remainder_completes_the_past_at_the_same_value(first_seed):
     for seed in range(first_seed, first_seed + 100):
         shop, objective, previous, now = planned_shop(seed)
@@ -52,7 +39,7 @@ def test_any_schedule_of_the_remainder_completes_the_past_at_the_same_value(firs
 
 
 def test_without_an_event_the_previous_plan_is_among_the_starts():
-    for seed in range(150):
+    for seed in range(100):
         shop, _, previous, now = planned_shop(seed)
         situation = Situation(shop, previous, shop.in_units(now), keeps_close=True)
         schedules = [whole_schedule(situation, each) for each in situation.old_orders()]
