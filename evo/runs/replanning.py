@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -81,5 +82,5 @@ def replanning(
     if not isinstance(stability, int | float) or not 0 <= stability < math.inf:
         raise InputError(f"the stability is {stability!r}; use a number from 0 on, such as 0.01")
     operations = operations_of(previous, shop)
-    shop = fitted(shop, operations)
+    shop = fitted(shop if shop.under_way else replace(shop, under_way=True), operations)
     return Replanning(shop, operations, shop.in_units(tick_of(shop, now)), stability)
