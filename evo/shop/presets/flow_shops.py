@@ -1,24 +1,65 @@
-"""Which files of `auto/` suit a flow shop."""
+"""What `auto` does in a flow shop. The constants come from trials on generated shops."""
 
 from evo.core.presets import Layer
 from evo.core.stop import Budget
 from evo.shop.improvers.flow.beams.forward import FlowBeam
 from evo.shop.improvers.flow.beams.two_sided import TwoSidedBeam
-from evo.shop.improvers.flow.flow_table import is_regular_flow
+from evo.shop.improvers.flow.insertion.inserters import has_heads_and_tails
 from evo.shop.parts import suits
 from evo.shop.problem import Problem
 
-_SMALL_FLOW_SHOP = 400
+# Up to this many operations, propagation helps jobs to pass each other.
+_SMALL_SHOP = 400
+# A call of `path-annealing` tries this many moves for each operation, and no fewer than these.
+_MOVES_PER_OPERATION, _FEWEST_MOVES = 100, 2000
+# A long walk passes over about this many operations, which takes a second or two.
+_OPERATIONS_PER_WALK = 150_000_000
+_FEWEST_PASSES, _MOST_PASSES = 10, 2500
+# Changeovers make a move's effect larger, so they need a higher temperature.
+_TEMPERATURE, _TEMPERATURE_WITH_CHANGEOVERS = 0.6, 1.6
+# The beams' share of the time grows with the jobs, of which this many get the largest share.
+_LARGEST_BEAM_SHARE, _JOBS_FOR_LARGEST_SHARE = 0.8, 300
 
 
 def layers(problem: Problem, budget: Budget) -> list[Layer]:
-    plain_makespan = problem.shop.is_makespan and problem.is_plain
-    chosen: list[Layer] = ["flow", "beam"] if suits(FlowBeam(), problem) else ["flow"]
+    if "plan-distance" in problem.features:
+        # An operation may have to wait for its planned start, which no sequence of jobs can say.
+        return ["general"]
+    chosen: list[Layer] = ["flow"]
+    if suits(FlowBeam(), problem):
+        chosen.append("beam")
     if suits(TwoSidedBeam(), problem):
-        chosen.append("two-sided-beam")
-    if problem.shop.permutation:
-        return [*chosen, "long-walks"] if plain_makespan and is_regular_flow(problem) else chosen
-    if plain_makespan:
-        return [*chosen, "passing", "propagated-passing"]
-    is_small = problem.operations <= _SMALL_FLOW_SHOP
-    return [*chosen, "passing", "free-passing"] if is_small else [*chosen, "passing"]
+        chosen.append(_two_sided_beam(problem, budget))
+    if not problem.shop.permutation:
+        return [*chosen, "passing", *_passing(problem)]
+    if has_heads_and_tails(problem):
+        return [*chosen, "long-walks", {"improver": _long_walk(problem)}]
+    return chosen
+
+
+def _two_sided_beam(problem: Problem, budget: Budget) -> Layer:
+    share = _LARGEST_BEAM_SHARE * min(1.0, problem.jobs / _JOBS_FOR_LARGEST_SHARE)
+    # A run that ends by a count must not depend on the clock.
+    share = 0.0 if budget.seconds is None else round(share, 3)
+    return {"constructor": {"name": "two-sided-beam", "share": share}}
+
+
+def _long_walk(problem: Problem) -> dict[str, object]:
+    passes = _OPERATIONS_PER_WALK // (problem.jobs * problem.operations)
+    has_changeovers = "changeovers" in problem.features
+    return {
+        "passes": min(_MOST_PASSES, max(_FEWEST_PASSES, passes)),
+        "removed": 2,
+        "partial_search": True,
+        "temperature": _TEMPERATURE_WITH_CHANGEOVERS if has_changeovers else _TEMPERATURE,
+    }
+
+
+def _passing(problem: Problem) -> list[Layer]:
+    """The search that lets jobs pass each other, after iterated greedy has found a sequence."""
+    if not problem.is_classic:
+        moves = max(_FEWEST_MOVES, _MOVES_PER_OPERATION * problem.operations)
+        return [{"improver.second": {"name": "path-annealing", "moves": moves}}]
+    if problem.shop.is_makespan and problem.is_plain:
+        return ["propagated-passing"]
+    return ["free-passing"] if problem.operations <= _SMALL_SHOP else []

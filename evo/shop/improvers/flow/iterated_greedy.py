@@ -17,12 +17,14 @@ from evo.shop.improvers.flow.insertion.inserters import (
     inserter_for,
     move_best_of_group,
 )
-from evo.shop.improvers.flow.scales import typical
 from evo.shop.model.records import record
+from evo.shop.model.scales import typical
 from evo.shop.parts import Improver, Search, parameter, require_shop
 from evo.shop.problem import Problem, Schedule
 
+# The objectives of the whole shop that a delay of one tick raises by about one.
 _MEASURED_IN_TICKS = ("makespan", "maximum-lateness", "total-changeover", "plan-distance")
+# Where late jobs are counted, that delay is taken to make this many of them late.
 _LATE_JOBS_PER_DELAY = 0.5
 
 
@@ -82,9 +84,9 @@ def _cost_scale(problem: Problem) -> float:
     objective = problem.objective
     completion, tardiness, tardy = np.array(objective.job_weights, np.int64).T
     weights = completion + tardiness
-    per_tick = np.count_nonzero(weights) * typical(weights)
+    per_tick = problem.jobs * typical(weights)
     per_tick += sum(objective.multipliers.get(name, 0) for name in _MEASURED_IN_TICKS)
-    late_jobs = _LATE_JOBS_PER_DELAY * typical(tardy) if tardy.any() else 0
+    late_jobs = _LATE_JOBS_PER_DELAY * typical(tardy)
     return float(per_tick * typical(problem.shop.length) / 10 + late_jobs)
 
 

@@ -3,13 +3,15 @@ import pytest
 from hypothesis import assume, given, settings
 
 import evo
+from evo.shop.benchmarks.samples import sample_problems
 from evo.shop.improvers.propagation.search import Propagation
 from evo.shop.improvers.propagation.windows import is_exact
 from evo.shop.operators.common_order import CommonOrder
+from evo.shop.parts import suits
 from evo.shop.problem import Problem
 from evo.testing import sample_instance
 from experiments.comparison.peer import solve_with_cp_sat
-from tests.searches import random_schedule, search_on
+from tests.searches import random_schedule, sampled, search_on
 from tests.shops import brute_force_cost, problems, verified_value
 
 FREE_ORDERS = ("open", "job", "flow")
@@ -23,6 +25,21 @@ def test_a_proof_is_the_brute_force_optimum(problem):
     schedule = Propagation(patience=200).improve(random_schedule(problem), search)
     verified_value(problem, schedule)
     assert problem.cost(schedule) == search.bound == brute_force_cost(problem)
+
+
+@pytest.mark.parametrize("objective", ["makespan", "total-weighted-tardiness"])
+@pytest.mark.parametrize("shop", FREE_ORDERS)
+def test_a_proof_holds_with_shifts(shop, objective):
+    for seed in range(3):
+        problem = sampled(shop, 2, 2, seed, objective, releases=True, features=["shifts"])
+        search = search_on(problem)
+        Propagation(patience=200).improve(random_schedule(problem), search)
+        assert search.best_cost == search.bound == brute_force_cost(problem)
+
+
+def test_it_refuses_all_that_its_model_leaves_out():
+    for problem in sample_problems(features=True):
+        assert problem.features <= {"shifts"} or not suits(Propagation(), problem)
 
 
 def test_nothing_is_proven_where_a_detour_is_quicker_than_the_direct_trip():

@@ -25,7 +25,7 @@ from evo.shop.improvers.flow.beams.levels import (
     new_children,
 )
 from evo.shop.improvers.flow.flow_table import flow_table, is_regular_flow, narrowest
-from evo.shop.improvers.flow.scales import typical
+from evo.shop.model.scales import typical
 from evo.shop.parts import Constructor, Search, Unsuitable, parameter, require_shop
 from evo.shop.problem import Problem, Schedule
 
@@ -91,7 +91,7 @@ class _Prices(NamedTuple):
 def _steering_shop(problem: Problem) -> _Shop:
     table = flow_table(problem)
     weight = problem.shop.weight
-    step = typical(table.times) * typical(weight) / _RESOLUTION
+    step = (typical(table.times) * typical(weight) or 1) / _RESOLUTION
     dtype = narrowest(int(table.horizon * float(weight.sum()) / step), np.float32, np.float64)
     return _Shop(*(each.astype(dtype) for each in (table.times, table.release, weight)))
 
@@ -103,7 +103,6 @@ def _search_beam(shop: _Shop, width: int, search: Search) -> Indices:
     children, history = new_children(width, jobs, dtype), []
     shares = (1 + search.rng.uniform(*_TILT) * np.linspace(1, -1, machines)).astype(dtype)
     price = search.rng.uniform(*_DELAY_SHARE) * typical(shop.weight) / machines
-    price *= np.count_nonzero(shop.weight) / jobs
     work = shop.times @ shares
     nodes, pace = 1, _Pace(search)
     for depth in range(jobs):

@@ -26,7 +26,7 @@ from evo.shop.improvers.flow.beams.levels import (
     new_children,
 )
 from evo.shop.improvers.flow.flow_table import flow_table, is_regular_flow, narrowest
-from evo.shop.improvers.flow.scales import typical
+from evo.shop.model.scales import typical
 from evo.shop.parts import (
     Constructor,
     Search,
@@ -116,7 +116,7 @@ class TwoSidedBeam(Constructor):
 def _mirrored_times(problem: Problem) -> Array:
     """[side, job, machine], in floats that hold every end exactly."""
     table = flow_table(problem)
-    steps = max(1.0, _RESOLUTION / typical(table.times))
+    steps = max(1.0, _RESOLUTION / (typical(table.times) or 1))
     dtype = narrowest(int(table.horizon * steps), np.float32, np.float64)
     return np.array([table.times, table.times[:, ::-1]], dtype)
 
@@ -167,7 +167,7 @@ def _search_beam(
     widths, loads = _level_widths(times, width).tolist(), times.sum(axis=1)
     level, following = first_levels(widths[-1], jobs, dtype, 2, 2, machines)
     children, rest = new_children(widths[-1], jobs, dtype), lane_rows(dtype, machines)
-    pricing = Pricing(typical(times), machines, search.rng)
+    pricing = Pricing(typical(times[0]) or 1, machines, search.rng)
     history, nodes, leader, is_complete = [], 1, 0, True
     for depth, level_width in enumerate(widths):
         if search.should_stop():

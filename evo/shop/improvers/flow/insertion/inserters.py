@@ -65,12 +65,18 @@ def _room_for_an_inserter(_: Shop) -> list[Inserter]:
     return []
 
 
+def has_heads_and_tails(problem: Problem) -> bool:
+    """Whether the fastest inserter of all holds."""
+    is_makespan = problem.objective.name == "makespan" and "deadline" not in problem.features
+    return is_makespan and is_regular_flow(problem)
+
+
 def new_inserter(problem: Problem) -> Inserter:
     """The fastest that holds for the shop and its objective."""
+    if has_heads_and_tails(problem):
+        return makespan.new_heads_and_tails(flow_table(problem))
     if is_regular_flow(problem):
         table = flow_table(problem)
-        if problem.objective.name == "makespan" and "deadline" not in problem.features:
-            return makespan.new_heads_and_tails(table)
         terms, highest_cost = cost_terms(problem, table)
         if highest_cost < NEVER:
             return sums.new_in_lanes(table, terms, highest_cost)
