@@ -24,7 +24,7 @@ _COLD_ANNEALING: Settings = {"name": "annealing", "start_temperature": 0.02}
 # shop's options and `_MOVE_OVERHEAD` more. The placement rule, which breaks need, is slower.
 _OPTIONS_PER_SECOND = 120_000_000
 _MOVE_OVERHEAD = 100
-_PLACEMENT_SLOWDOWN = 1.5
+_PLACEMENT_SLOWDOWN = 2
 # A run's effort is its moves for each operation. It is the product of the population, a child's
 # moves for each operation, and the children for each member. All three grow with its cube root.
 _MEMBERS_PER_ROOT = 0.5
@@ -33,9 +33,10 @@ _MOST_MEMBERS = 40
 # Below this effort, one walk does better than a population. It is cut into this many calls.
 _LEAST_EFFORT = 1000
 _CALLS_OF_ONE_WALK = 12
-# Before it, this share of the budget tunes dispatching rules. A sample costs about so many moves.
-_DISPATCH_SHARE = 0.3
-_MOVES_PER_SAMPLE = 150
+# Beyond classic shops the dispatching rules tune themselves, which is worth this share of the
+# budget. A sample costs as much as about this many moves.
+_DISPATCH_SHARE, _DISPATCH_SHARE_OF_ONE_WALK = 0.04, 0.4
+_MOVES_PER_SAMPLE = 100
 _MOST_SAMPLES = 1000
 # Where only generations are counted: a child's moves for each operation, and the generations of
 # all islands for each member.
@@ -61,14 +62,17 @@ def layers(problem: Problem, budget: Budget) -> list[Layer]:
             # A short walk has no time to mend what it gives up.
             search["acceptance"] = round(PathAnnealing().acceptance * effort / _LEAST_EFFORT, 4)
         chosen: list[Layer] = ["one-walk"]
-        if not (problem.is_classic or budget.has_start):
-            chosen.append({"constructor.samples": _samples(share, problem)})
+        dispatching = share * _DISPATCH_SHARE_OF_ONE_WALK / 2
     else:
         members, moves = _sizes(effort, budget)
         search |= _moves(moves, problem)
         chosen = ["spaced", {"population": members, "migration.count": members}]
+        dispatching = (effort or 0) / budget.islands * _DISPATCH_SHARE / members
     if by_tabu and flows_one_way(problem):
         chosen.append({"constructor": "johnson"})
+    elif not (problem.is_classic or budget.has_start):
+        samples = 1 + int(dispatching * problem.operations / _MOVES_PER_SAMPLE)
+        chosen.append({"constructor.samples": min(_MOST_SAMPLES, samples)})
     if "plans" in problem.features:
         plans = _COLD_ANNEALING | {"moves": 1 + int(_PLAN_SHARE * search["moves"])}
         search = {"name": "chain", "first": plans, "second": search}
@@ -84,12 +88,6 @@ def _may_be_proved(problem: Problem) -> bool:
 
 def _moves(for_each_operation: float, problem: Problem) -> Settings:
     return {"moves": 1 + int(for_each_operation * problem.operations)}
-
-
-def _samples(effort: float, problem: Problem) -> int:
-    """The schedules to dispatch for each of the two members of one walk."""
-    samples = _DISPATCH_SHARE * effort * problem.operations / _MOVES_PER_SAMPLE / 2
-    return min(_MOST_SAMPLES, 1 + int(samples))
 
 
 def _effort(problem: Problem, budget: Budget) -> float | None:

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from evo.core.stop import Budget
 from evo.shop.benchmarks.families import generate
 from evo.shop.improvers.graph.blend import Blend
-from evo.shop.improvers.graph.distance import distances
 from evo.shop.improvers.graph.johnson import Johnson, flows_one_way
 from evo.shop.model.instance import Instance
 from evo.shop.presets import preset_settings
@@ -31,7 +30,7 @@ def test_a_child_keeps_the_common_orders_and_lies_between_its_parents():
         if len(set(problem.shop.machine[list(pair)])) == 1:
             orders = [each[pair[0]] < each[pair[1]] for each in (mother, father, child)]
             assert orders[2] in orders[:2]
-    apart = distances(problem, np.array([mother, father, child]))
+    apart = problem.distances(np.array([mother, father, child]))
     assert 0 < max(apart[0, 2], apart[1, 2]) < 0.85 * apart[0, 1]
 
 
@@ -48,7 +47,7 @@ def test_distance_counts_places_on_machines():
     schedules = np.array(
         [problem.build(np.array(each)) for each in ([0, 1, 2], [2, 1, 0], [1, 0, 2])]
     )
-    assert distances(problem, schedules).tolist() == [[0, 4, 2], [4, 0, 4], [2, 4, 0]]
+    assert problem.distances(schedules).tolist() == [[0, 4, 2], [4, 0, 4], [2, 4, 0]]
 
 
 def test_johnsons_order_is_optimal_on_two_machines():
