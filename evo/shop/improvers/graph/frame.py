@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evo.kernels.arrays import Array, Times
+from evo.kernels.arrays import Array, Flags, Times
 from evo.shop.improvers.graph.graph import OFF_PATH, OPTION, Graph, node_type
 from evo.shop.model.plant import Plant
 from evo.shop.model.records import NONE, ranges_of, table_of
@@ -21,7 +21,7 @@ class Frame(NamedTuple):
     exits: Times
     # The job that each link belongs to, and whether it comes after that job.
     link_jobs: Times
-    link_is_exit: Times
+    link_is_exit: Flags
 
 
 def frame_of(problem: Problem) -> Frame:
