@@ -69,8 +69,9 @@ def test_walks_alone_find_the_front_of_a_tiny_shop_with_any_features(problem):
     least_overrun = min(points)[0]
     search = Search(problem, np.random.default_rng(1))
     search.evaluate(problem.reference_sample(1))
-    for _ in range(2):
-        walk_from(search.best, 1500, search)
+    for _ in range(3):
+        for member in reversed(range(len(search.archive.members))):
+            walk_from(min(member, len(search.archive.members) - 1), 3000, search)
     found = [member.cost[:-1] for member in search.archive.members]
     overrun = shop.in_units(int(search.archive.members[0].cost[-1]))
     best = exact.undominated(point for over, point in points if over == least_overrun)

@@ -16,6 +16,8 @@ from evo.shop.timing.precedence import UNUSED, allowed_options
 _ANOTHER_MOVE = 0.2
 # Where there is a choice, these shares of the moves take another plan, or another machine.
 _PLAN_SHARE, _MACHINE_SHARE = 0.1, 0.5
+# The chance that room is made for an operation on its new machine.
+_MAKE_ROOM = 0.6
 # Of the moves in the order, this share exchanges two jobs as wholes.
 _EXCHANGE_SHARE, _EXCHANGE_SHARE_WITH_PASSING = 0.35, 0.05
 # The others move one job as a whole; where jobs may pass each other, only this share does.
@@ -76,14 +78,45 @@ def _change_once(plant: Plant, stream: Stream, trial: Arrangement) -> None:
     if is_unused or (job.stop_plan - job.first_plan > 1 and uniform(stream) < _PLAN_SHARE):
         _follow_random_plan(plant, stream, trial, operation.job)
     elif options > 1 and uniform(stream) < _MACHINE_SHARE:
-        choice = trial.choices[trial.order[place]] + 1 + below(stream, options - 1)
-        trial.choices[trial.order[place]] = choice % options
+        _take_other_machine(plant, stream, trial, place)
+        if uniform(stream) < _MAKE_ROOM:
+            _make_room(plant, stream, trial, place)
     elif uniform(stream) < exchange_share:
         _exchange_jobs(plant, trial.order, operation.job, below(stream, len(plant.jobs)))
     elif plant.permutation or uniform(stream) < _SHIFT_SHARE_WITH_PASSING:
         _shift_job(plant, trial.order, operation.job, below(stream, len(trial.order) + 1))
     else:
         _pass_rivals(plant, stream, trial, place)
+
+
+@routine
+def _take_other_machine(plant: Plant, stream: Stream, trial: Arrangement, place: int) -> None:
+    """The shortest of a random number of random options, so that quick machines are favoured."""
+    number = trial.order[place]
+    first = plant.operations[number].first_option
+    options, old = plant.operations[number].stop_option - first, trial.choices[number]
+    if options == 1:
+        return
+    for draw in range(1 + below(stream, options)):
+        other = (old + 1 + below(stream, options - 1)) % options
+        chosen = first + trial.choices[number]
+        if not draw or plant.options[first + other].length < plant.options[chosen].length:
+            trial.choices[number] = other
+
+
+@routine
+def _make_room(plant: Plant, stream: Stream, trial: Arrangement, place: int) -> None:
+    """On an operation's new machine, it passes others, or one of them leaves."""
+    if below(stream, 2):
+        _pass_rivals(plant, stream, trial, place)
+        return
+    machine, count = _machine_of(plant, trial, trial.order[place]), len(trial.order)
+    turn = below(stream, count)
+    for step in range(count):
+        other = (turn + step) % count
+        if other != place and _machine_of(plant, trial, trial.order[other]) == machine:
+            _take_other_machine(plant, stream, trial, other)
+            return
 
 
 @routine

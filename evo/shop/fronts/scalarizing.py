@@ -22,7 +22,7 @@ from evo.shop.fronts.subsearch import subsearch
 from evo.shop.problem import Schedule
 
 # A call of the walks places about so many operations, in some 15 ms, or makes so many moves.
-_PLACEMENTS_PER_CALL, _MOST_MOVES_PER_CALL = 1_500_000, 5000
+_PLACEMENTS_PER_CALL, _MOST_MOVES_PER_CALL = 1_500_000, 10_000
 # A generation counts for at least this share of the budget, and may take this share of the rest.
 _LEAST_SPENT, _LEAST_ALLOWED = 1e-5, 0.1
 # No factor of a weighted sum is more than 2 to this power times another.
@@ -185,9 +185,8 @@ class Scalarizing(Delegating):
     def _walk(self, search: Search[ShopFront]) -> None:
         moves = min(_MOST_MOVES_PER_CALL, 1 + _PLACEMENTS_PER_CALL // search.problem.operations)
         for _ in range(self.walks):
-            members = search.archive.members
-            start = members[search.rng.integers(len(members))].solution
-            walk_from(start, search.affordable(moves), search)
+            member = int(search.rng.integers(len(search.archive.members)))
+            walk_from(member, search.affordable(moves), search)
             if search.should_stop():
                 break
 
