@@ -7,24 +7,17 @@ import sys
 import tempfile
 import time
 from contextlib import chdir
-from functools import partial
 from unittest.mock import patch
 
 import psutil
 from deap import algorithms, base, creator, tools
 
 import evo
-from evo.cluster.archipelago import Archipelago
 from evo.cluster.connection import connected
 from evo.cluster.executor import LocalExecutor
-from evo.cluster.ray_executor import ray_executor
-from evo.cluster.run_state import RunState
-from evo.cluster.warm_up import warm_up
-from evo.runs.plan import make_plan
 from evo.shop.problem import Problem
 from experiments.faults.commands import saved_generation, started_evo
 from experiments.faults.nodes import alive, family_of, wait_for
-from experiments.tables import print_table
 
 SHOP, POPULATION = "tai-os-20x20-1", 200
 
@@ -101,27 +94,6 @@ def overheads():
     print(f"tracking costs {1 - tracked / bare:.2%}, checkpoints {1 - saved / bare:.2%}")
 
 
-def driver():
-    """The driver's processor time, with epochs of one generation so that it is all there is."""
-    rows = []
-    with ray_executor(dict, 2, None, 60) as executor:
-        executor.wait_until_ready()
-        for count in (8, 64, 256):
-            epochs = 4096 // count
-            settings = {
-                "preset": "ga",
-                "islands": count,
-                "migration.interval": 1,
-                "stop.generations": epochs,
-            }
-            model = make_plan(evo.read(SHOP), settings).model
-            executor.change_context(partial(warm_up, model))
-            started = time.process_time()
-            Archipelago(model, RunState.begin(model), executor).run()
-            rows.append([count, 1000 * (time.process_time() - started) / (count * epochs)])
-    print_table(["islands", "driver ms for each island and epoch"], rows)
-
-
 def interrupt():
     for number in (signal.SIGINT, signal.SIGTERM):
         command = (
@@ -136,7 +108,7 @@ def interrupt():
             print(f"{number.name}: all processes gone after {time.perf_counter() - started:.2f} s")
 
 
-PARTS = {part.__name__: part for part in (deap, islands, overheads, driver, interrupt)}
+PARTS = {part.__name__: part for part in (deap, islands, overheads, interrupt)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

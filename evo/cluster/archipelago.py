@@ -17,9 +17,11 @@ from evo.kernels.clock import now
 
 # Long enough that the trip to a worker costs little, short enough to show progress.
 EPOCH_SECONDS = 0.4
-# The driver handles one report at a time. Beyond this many workers, or islands that wait for each
-# other, epochs grow in proportion, so that its share of the time stays the same.
+# The driver handles one report at a time. Beyond this many workers, epochs grow in proportion, so
+# that its share of the time stays the same.
 _WORKERS_AT_FULL_PACE = 25
+# At a barrier all islands wait while it does so. Beyond this many, they meet less often.
+_ISLANDS_AT_FULL_PACE = 8
 # Islands watch the time limit themselves; the driver steps in for those that are this late.
 _GRACE_SECONDS = 0.1
 
@@ -48,7 +50,7 @@ class Archipelago:
         self._on_generation = on_generation
         self._synchronous = model.migration.mode != "asynchronous"
         usual = min(each.generations_per_epoch(model.problem) for each in model.algorithms)
-        self._epoch_generations = usual * math.ceil(model.islands / _WORKERS_AT_FULL_PACE)
+        self._epoch_generations = usual * math.ceil(model.islands / _ISLANDS_AT_FULL_PACE)
         self._target = model.target_cost
         generations = model.stop.generations
         self._last_generation = NEVER if generations is None else generations

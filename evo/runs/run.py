@@ -33,6 +33,8 @@ RUN_KEY = "run"
 CONVERGENCE = "convergence.png"
 # A large state is saved less often, so that saving never takes more than this share of the time.
 _CHECKPOINT_SHARE = 0.01
+# Summing up many islands after each report would occupy the driver, so it is done only so often.
+_FEW_ISLANDS, _PROGRESS_SECONDS = 32, 0.25
 
 
 def announce_compilation() -> None:
@@ -56,7 +58,7 @@ class Run:
         self._checkpoints = (
             CheckpointWriter(self.folder, plan, self.tracking) if self.keep else None
         )
-        self._next_checkpoint = 0.0
+        self._next_checkpoint = self._next_progress = 0.0
         self._clock_zero = time.time()
         self._interrupted: Callable[[], bool] = bool
         self._tracker = Tracker(self.folder, plan.options.experiment, self.tracking)
@@ -92,11 +94,14 @@ class Run:
             self.plan.model, self.state, executor, self._interrupted, self._observe, callback
         )
         try:
-            return self._conclude(archipelago.run())
+            stopped_by = archipelago.run()
         except PartFailure as failure:
             if self.state.best_cost < math.inf:
                 failure.result = self._conclude("failed")
             raise
+        if self._next_progress:
+            self._report_progress()
+        return self._conclude(stopped_by)
 
     def _call_back(self, row: Row) -> object:
         assert self.watchers.on_generation is not None
@@ -109,7 +114,13 @@ class Run:
             self._tracker.points(RUN_KEY, self._curves.add(samples), self._clock_zero)
         if time.monotonic() >= self._next_checkpoint:
             self._save_checkpoint()
+        if time.monotonic() >= self._next_progress:
+            self._report_progress()
+
+    def _report_progress(self) -> None:
         if self.watchers.progress is not None and self.state.trace:
+            if self.plan.model.islands > _FEW_ISLANDS:
+                self._next_progress = time.monotonic() + _PROGRESS_SECONDS
             self.watchers.progress(progress_of(self.plan.model, self.state))
 
     def _save_checkpoint(self) -> None:
