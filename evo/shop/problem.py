@@ -19,7 +19,7 @@ from evo.shop.timing import builders
 from evo.shop.timing.builders import Builder
 from evo.shop.timing.dense import is_dense
 from evo.shop.timing.general.append import new_workspace
-from evo.shop.timing.precedence import ANY_OPTION, UNUSED
+from evo.shop.timing.precedence import UNUSED, choices_of_plans
 from evo.shop.timing.solutions import choices_in, options_by_start, score_as_timed
 
 __all__ = ["CLASSIC_FEATURES", "Builder", "Problem", "Schedule"]
@@ -169,12 +169,7 @@ class Problem(engine.Problem):
 
     def choices_for(self, plan_keys: Array) -> Indices:
         """Choices that give each job its plan with the lowest key, and leave the options open."""
-        jobs = self.plant.jobs
-        job_of_plan = np.repeat(np.arange(self.jobs), jobs["stop_plan"] - jobs["first_plan"])
-        chosen = np.lexsort((plan_keys, job_of_plan))[jobs["first_plan"]]
-        operations = self.plant.operations
-        is_used = chosen[operations["job"]] == operations["plan"]
-        return np.where(is_used, ANY_OPTION, UNUSED).astype(np.int32)
+        return choices_of_plans(self.plant, plan_keys)
 
     def random_choices(self, rng: np.random.Generator) -> Indices | None:
         """Choices of random plans, or None where there is but one for each job."""

@@ -12,12 +12,13 @@ from evo.kernels.arrays import NEVER, Times, copy
 from evo.kernels.jit import inline, routine
 from evo.shop.model.plant import Plant
 from evo.shop.model.records import NONE, Table, record
-from evo.shop.timing.open_time import after_open_time, first_room
+from evo.shop.timing.open_time import after_open_time, first_room, next_closure
 
 # `last` is the option that was placed last, or NONE, and `end` is when it ends.
 JOB_STATE = record("last", "end")
 # A machine also adds up its operations' lengths, changeovers and distances from an earlier plan.
-MACHINE_STATE = record("last", "end", "workload", "changeover", "distance")
+# It is known to stay open from `end` until `closes`, which spares most look-ups in its calendar.
+MACHINE_STATE = record("last", "end", "closes", "workload", "changeover", "distance")
 
 
 class State(NamedTuple):
@@ -40,6 +41,7 @@ def clear_state(plant: Plant, state: State) -> None:
         machine, given = state.machines[number], plant.machines[number]
         machine.last, machine.end, machine.workload = NONE, given.ready, given.past_workload
         machine.changeover = machine.distance = 0
+        machine.closes = 0 if plant.has_breaks else NEVER
 
 
 @inline
@@ -57,8 +59,18 @@ def place(plant: Plant, state: State, option: int) -> tuple[int, int]:
         arrives = first_arrival(plant, option, may_begin(plant, state, plant.options[option].job))
     else:
         arrives = job.end + transport_time(plant, job.last, option)
-    ready = machine_ready(plant, machine.last, machine.end, option)
-    return start_and_end(plant, option, max(arrives, ready))
+    given = plant.options[option]
+    start = max(arrives, machine.end + changeover(plant, machine.last, option), given.not_before)
+    if given.length and start + given.length <= machine.closes:
+        return start, start + given.length
+    return _place_around_closures(plant, machine.last, machine.end, option, arrives)
+
+
+@routine
+def _place_around_closures(
+    plant: Plant, previous: int, free: int, option: int, arrives: int
+) -> tuple[int, int]:
+    return start_and_end(plant, option, max(arrives, machine_ready(plant, previous, free, option)))
 
 
 @inline
@@ -73,6 +85,8 @@ def commit(plant: Plant, state: State, option: int, start: int, end: int) -> Non
         machine.distance += distance(plant, option, start)
     job.last = machine.last = option
     job.end = machine.end = end
+    if end > machine.closes:
+        machine.closes = next_closure(plant.calendars, plant.options[option].machine, end)[0]
 
 
 @inline

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evo.kernels.arrays import Indices, Times
+from evo.kernels.arrays import Array, Indices, Times
 from evo.kernels.jit import inline, routine
 from evo.shop.model.plant import Plant
 from evo.shop.model.records import Table, record
@@ -32,6 +32,15 @@ def new_progress(plant: Plant) -> Progress:
     return Progress(
         np.zeros(jobs, JOB_PROGRESS), np.zeros(operations, np.int64), np.zeros(jobs + 1, np.int64)
     )
+
+
+def choices_of_plans(plant: Plant, plan_keys: Array) -> Indices:
+    """Choices that give each job its plan with the lowest key, and leave the options open."""
+    jobs, operations = plant.jobs, plant.operations
+    job_of_plan = np.repeat(np.arange(len(jobs)), jobs["stop_plan"] - jobs["first_plan"])
+    chosen = np.lexsort((plan_keys, job_of_plan))[jobs["first_plan"]]
+    is_used = chosen[operations["job"]] == operations["plan"]
+    return np.where(is_used, ANY_OPTION, UNUSED).astype(np.int32)
 
 
 @routine

@@ -10,6 +10,11 @@ DIGESTS = {
     "flow": "4312cf6bdfa8de40",
     "job": "6f1e714714579aa5",
     "tight": "850a63854b11209f",
+    "staged": "7de723969a998104",
+    "flexible": "f11103b69e194f55",
+    "changeovers": "fe64bc8daf34f2c1",
+    "assembly": "23a3d4cb51d918f9",
+    "plant": "cc5c8dc0df5e3ac6",
 }
 
 
@@ -26,7 +31,9 @@ def test_a_seed_gives_one_instance_everywhere(family):
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(("jobs", "machines"), [(1, 1), (1, 3), (5, 2)])
 def test_any_shape_is_full(family, jobs, machines):
-    assert generate(family, jobs, machines, 0).operation_count == jobs * machines
+    assert [len(job.operations) for job in generate(family, jobs, machines, 0).jobs] == [
+        machines
+    ] * jobs
 
 
 def test_the_name_shows_an_unusual_max_time():
@@ -65,3 +72,8 @@ def test_shojaei_windows_are_a_share_of_the_load():
 def test_bad_requests_are_refused(arguments, cause):
     with pytest.raises(InputError, match=cause):
         generate(*arguments)
+
+
+def test_a_plant_has_every_feature():
+    wanted = {"options", "plans", "changeovers", "after", "deadline", "pausable", "shifts"}
+    assert generate("plant", 50, 10, 1).features == wanted

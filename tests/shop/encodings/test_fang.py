@@ -1,9 +1,18 @@
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import evo
-from evo.shop.encodings.fang import HEURISTICS, EvolvingHeuristic, FixedHeuristic, JobOperation
+from evo.shop.encodings.fang import heuristics
+from evo.shop.encodings.fang.encodings import EvolvingHeuristic, FixedHeuristic, JobOperation
+from evo.shop.model.instance import Instance, Job, Machine, Operation
+from evo.shop.problem import Problem
 from tests.searches import from_times, random_schedule, sampled, search_on
+from tests.shops import general_problems, problems, verified_value
+
+HEURISTICS = heuristics.HEURISTICS[: heuristics.PAPERS_HEURISTICS]
+FREE_ORDER = ("open", "job", "flow")
 
 
 class Board:
@@ -122,3 +131,44 @@ def test_job_op_encodes_a_schedule_or_an_earlier_one():
 def test_a_genome_of_the_wrong_length_is_refused():
     with pytest.raises(ValueError, match="50 genes"):
         JobOperation().decode(np.zeros(25, np.int32), PROBLEM)
+
+
+ENCODINGS = st.sampled_from(
+    [JobOperation(), EvolvingHeuristic(heuristic="any"), FixedHeuristic(plans="least-work")]
+)
+
+
+@given(general_problems(FREE_ORDER), ENCODINGS)
+def test_any_genome_of_any_shop_decodes_to_a_verified_schedule(problem, encoding):
+    genomes = encoding.random(2, search_on(problem))
+    schedule = encoding.decode(genomes[0], problem)
+    verified_value(problem, schedule)
+    assert encoding.costs(genomes, problem)[0] == problem.cost(schedule)
+    if isinstance(encoding, JobOperation):
+        again = encoding.decode(encoding.encode(schedule, problem), problem)
+        assert (again[problem.operations :] == schedule[problem.operations :]).all()
+
+
+@settings(max_examples=60)
+@given(problems(FREE_ORDER), st.sampled_from(HEURISTICS))
+def test_the_builder_of_classic_shops_agrees_with_the_general_one(classic, heuristic):
+    general = Problem(classic.instance, f"1*{classic.objective.name}")
+    encoding = FixedHeuristic(heuristic=heuristic)
+    [genome] = encoding.random(1, search_on(classic))
+    assert (encoding.decode(genome, classic) == encoding.decode(genome, general)).all()
+
+
+def test_a_gene_counts_around_the_plans_and_the_heuristic_takes_the_least_work():
+    job = Job.from_plans("A", [[Operation(0, time)] for time in (7, 3, 5)])
+    problem = Problem(Instance("plans", "open", (job,), (Machine("M"),)))
+    genomes = np.array([[plan, 0] for plan in range(5)])
+    assert FixedHeuristic().costs(genomes, problem).tolist() == [7, 3, 5, 7, 3]
+    assert FixedHeuristic(plans="least-work").costs(np.array([[0]]), problem).tolist() == [3]
+
+
+@pytest.mark.parametrize(("due", "starts"), [(20, [0, 5, 14]), (19, [0, 6, 0])])
+def test_the_due_date_heuristic_is_lpt_until_waiting_would_make_the_job_late(due, starts):
+    blocker = Job("blocker", (Operation(0, 5),))
+    job = Job("A", (Operation(0, 9), Operation(1, 6)), due=due)
+    problem = Problem(Instance("due", "open", (blocker, job), (Machine("M1"), Machine("M2"))))
+    assert FixedHeuristic(heuristic="due-date").decode(np.zeros(3), problem).tolist() == starts

@@ -1,7 +1,14 @@
 import numpy as np
 import pytest
 
-from evo.shop.improvers.local_search.classic.tour import BEST, CURRENT, accept, evaluate, reject, start_tour
+from evo.shop.improvers.local_search.classic.tour import (
+    BEST,
+    CURRENT,
+    accept,
+    evaluate,
+    reject,
+    start_tour,
+)
 from tests.searches import random_schedule, sampled
 
 
