@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TypeVar, cast
 import numpy as np
 
 from evo.core import problem as engine
-from evo.kernels.arrays import NEVER, Array, Indices, Times, are_permutations
+from evo.kernels.arrays import NEVER, Array, Floats, Indices, Times, are_permutations
 from evo.shop.model import bounds, general_bounds
 from evo.shop.model.arrays import Shop, shop_arrays
 from evo.shop.model.instance import Instance
@@ -80,6 +80,12 @@ class Problem(engine.Problem):
                 [self.objective.unfolded(each) for each in costs[costs < NEVER].tolist()]
             )
         return super().mean_cost(costs)
+
+    def distances(self, solutions: Array) -> Floats:
+        # The graph's package builds on this module.
+        from evo.shop.improvers.graph.distance import distances
+
+        return distances(self, solutions)
 
     def usual_part(self, role: engine.Role) -> str:
         return {

@@ -6,15 +6,24 @@ import numpy as np
 
 from evo.kernels.arrays import Array
 from evo.kernels.jit import kernel
-from evo.kernels.random import Stream, below, uniform
+from evo.kernels.random import below, uniform
 from evo.shop.ant_colony.pheromone import (
+    Ant,
     Trail,
     follow_trail,
     fresh_values,
     reinforce,
+    time_origin,
     trail_offsets,
 )
-from evo.shop.constructors.appending import Beam, adopt_sons, branch, gather_for, new_beam
+from evo.shop.constructors.appending import (
+    Beam,
+    Branching,
+    adopt_sons,
+    branch,
+    gather_for,
+    new_beam,
+)
 from evo.shop.constructors.completion import best_first
 from evo.shop.model.arrays import Shop
 from evo.shop.parts import (
@@ -28,10 +37,9 @@ from evo.shop.parts import (
     require_free_machine_orders,
 )
 from evo.shop.problem import CLASSIC_FEATURES, Problem, Schedule
-from evo.shop.timing.beam import Sons, new_sons
-from evo.shop.timing.waiting import Candidates, new_candidates
 
 _MOST_PAIRS = 2**25
+# Past this convergence the pheromone is reset, as in Blum (2005).
 _CONVERGED = 0.99
 # A quarter of a second's worth of the steps that `_steps_each` counts.
 _STEPS_PER_EPOCH = 100_000_000
@@ -130,44 +138,31 @@ class AntColony(Algorithm):
 
     def _ant(self, values: Array, search: Search) -> Schedule:
         problem, shop = search.problem, search.problem.shop
-        beam, sons = new_beam(shop, self.width), new_sons(self.width, False)
+        beam, placed = new_beam(shop, self.width, one_per_father=False), 0
         trail = Trail(np.require(values, requirements="W"), problem.derived(trail_offsets))
-        style = self.extensions, float(self.active_share), float(self.greed)
-        found, stream, placed = problem.derived(new_candidates), search.stream(), 0
+        habits = self.extensions, float(self.active_share), float(self.greed)
+        ant = Ant(trail, *habits, origin=problem.derived(time_origin), stream=search.stream())
         # A step may weigh every waiting operation against each of its rivals.
         steps_each = self._steps_each(problem) * max(
             1, problem.jobs // problem.machines, problem.machines // problem.jobs
         )
         for batch in search.batches(problem.operations, steps_each):
-            _grow(shop, beam, sons, found, trail, *style, stream, placed, batch.stop)
+            _grow(shop, beam, ant, placed, batch.stop)
             placed = batch.stop
-        return best_first(beam.orders[: sons.size[0], :placed], search)[0]
+        return best_first(beam.orders[: beam.sons.size[0], :placed], search)[0]
 
     def _steps_each(self, problem: Problem) -> int:
+        """A rough count of inner-loop steps for adding one operation to an ant's beam."""
         return self.width * (100 + 10 * (problem.jobs + problem.machines) + problem.operations // 4)
 
 
 @kernel
-def _grow(
-    shop: Shop,
-    beam: Beam,
-    sons: Sons,
-    found: Candidates,
-    trail: Trail,
-    extensions: int,
-    active_share: float,
-    greed: float,
-    stream: Stream,
-    first: int,
-    stop: int,
-) -> None:
+def _grow(shop: Shop, beam: Beam, ant: Ant, first: int, stop: int) -> None:
     for placed in range(first, stop):
-        for father in range(sons.size[0]):
-            active, by_machine = (
-                uniform(stream) < active_share,
-                shop.routed or below(stream, 2) == 0,
-            )
-            count = gather_for(shop, beam, father, active, found)
-            follow_trail(shop, trail, beam.is_placed[father], found, count, greed, stream)
-            branch(shop, beam, father, found, count, by_machine, True, extensions, sons)
-        adopt_sons(shop, beam, sons, placed)
+        for father in range(beam.sons.size[0]):
+            active = uniform(ant.stream) < ant.active_share
+            by_machine = shop.routed or below(ant.stream, 2) == 0
+            count = gather_for(shop, beam, father, active)
+            follow_trail(shop, ant, beam.is_placed[father], beam.found, count)
+            branch(shop, beam, father, count, Branching(by_machine, True, ant.extensions))
+        adopt_sons(shop, beam, placed)

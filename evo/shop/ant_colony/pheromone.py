@@ -15,6 +15,8 @@ from evo.shop.timing.waiting import Candidates
 _MARGIN = 0.001
 # Priorities are integers, so logarithms are counted in these parts.
 _RESOLUTION = 2**20
+# Keeps a logarithm finite.
+_SHORTEST_WAIT = 1e-300
 
 
 class Trail(NamedTuple):
@@ -22,6 +24,24 @@ class Trail(NamedTuple):
 
     values: Array
     first: Times
+
+
+class Ant(NamedTuple):
+    """The trail that an ant follows, and the colony's parameters of the same names."""
+
+    trail: Trail
+    extensions: int
+    active_share: float
+    greed: float
+    # The time from which starts are counted.
+    origin: int
+    stream: Stream
+
+
+def time_origin(shop: Shop) -> int:
+    """Time 0, unless all releases lie so far from it that every start would look alike."""
+    first_release = int(shop.release[shop.job].min())
+    return first_release if first_release > shop.length.sum() else 0
 
 
 def trail_offsets(shop: Shop) -> Times:
@@ -46,19 +66,12 @@ def _rival(shop: Shop, operation: int, index: int) -> int:
 
 
 @routine
-def follow_trail(
-    shop: Shop,
-    trail: Trail,
-    is_placed: Flags,
-    found: Candidates,
-    count: int,
-    greed: float,
-    stream: Stream,
-) -> None:
+def follow_trail(shop: Shop, ant: Ant, is_placed: Flags, found: Candidates, count: int) -> None:
     """Draw priorities that put a candidate first in proportion to its appeal ** greed.
 
     Its appeal is its least value against a rival still to come, over its start plus 1 (Blum 2005).
     """
+    trail, greed, stream = ant.trail, ant.greed, ant.stream
     for index in range(count):
         operation, least = found.operation[index], 1.0
         first = trail.first[operation]
@@ -67,8 +80,8 @@ def follow_trail(
             if rival != operation and not is_placed[rival]:
                 least = min(least, trail.values[entry])
         # Of exponential waiting times, each is the shortest in proportion to its rate.
-        wait = -math.log(1 - uniform(stream)) + 1e-300
-        appeal = least / (found.start[index] + 1)
+        wait = -math.log(1 - uniform(stream)) + _SHORTEST_WAIT
+        appeal = least / (found.start[index] - ant.origin + 1)
         found.priority[index] = int(_RESOLUTION * (math.log(wait) - greed * math.log(appeal)))
 
 

@@ -10,15 +10,23 @@ from evo.kernels.widening import wide
 from evo.shop.model.arrays import Shop
 from evo.shop.model.bounds import job_totals, machine_loads
 from evo.shop.timing.append import Front, copy_front, place
-from evo.shop.timing.beam import FATHER, STEP, Sons, consider, forget_sons, house_sons
+from evo.shop.timing.beam import FATHER, STEP, Sons, consider, forget_sons, house_sons, new_sons
 from evo.shop.timing.fronts import front_at, new_fronts
-from evo.shop.timing.graph import lines_of
+from evo.shop.timing.graph import resources_of
 from evo.shop.timing.rules import job_cost
-from evo.shop.timing.waiting import Candidates, Waiting, gather, most_urgent, new_waiting, withdraw
+from evo.shop.timing.waiting import (
+    Candidates,
+    Waiting,
+    gather,
+    most_urgent,
+    new_candidates,
+    new_waiting,
+    withdraw,
+)
 
 
 class Beam(NamedTuple):
-    """Every array has a row for each partial schedule."""
+    """Each of these arrays has a row for each partial schedule."""
 
     fronts: Front
     waiting: Waiting
@@ -26,15 +34,31 @@ class Beam(NamedTuple):
     is_placed: Flags
     # The processing time that each job, then each machine, still has before it.
     work_left: Times
+    # Shared by all rows: the sons that are kept, and the operations that may come next.
+    sons: Sons
+    found: Candidates
 
 
-def new_beam(shop: Shop, width: int) -> Beam:
+class Branching(NamedTuple):
+    """How a father's sons are made."""
+
+    # From the candidates that share the most urgent one's machine, or else its job.
+    by_machine: bool
+    # Score a son by the cost with the work that is left (LBC), and not as he stands (LBP).
+    look_ahead: bool
+    # Only this many of the most urgent become sons.
+    most: int
+
+
+def new_beam(shop: Shop, width: int, one_per_father: bool) -> Beam:
     return Beam(
         fronts=new_fronts(shop, width),
         waiting=Waiting._make(np.tile(part, (width, 1)) for part in new_waiting(shop)),
         orders=np.zeros((width, len(shop.job)), np.int32),
         is_placed=np.zeros((width, len(shop.job)), np.bool_),
         work_left=np.tile(np.concatenate((job_totals(shop), machine_loads(shop))), (width, 1)),
+        sons=new_sons(width, one_per_father),
+        found=new_candidates(shop),
     )
 
 
@@ -44,26 +68,16 @@ def _waiting_at(beam: Beam, slot: int) -> Waiting:
 
 
 @inline
-def gather_for(shop: Shop, beam: Beam, father: int, active: bool, found: Candidates) -> int:
-    return gather(shop, front_at(beam.fronts, father), _waiting_at(beam, father), active, found)
+def gather_for(shop: Shop, beam: Beam, father: int, active: bool) -> int:
+    return gather(
+        shop, front_at(beam.fronts, father), _waiting_at(beam, father), active, beam.found
+    )
 
 
 @routine
-def branch(
-    shop: Shop,
-    beam: Beam,
-    father: int,
-    found: Candidates,
-    count: int,
-    by_machine: bool,
-    look_ahead: bool,
-    most: int,
-    sons: Sons,
-) -> None:
-    """Offer the `most` urgent candidates that share the first one's machine, or its job.
-
-    They are scored by LBP, or with `look_ahead` by LBC, which adds the work that is left.
-    """
+def branch(shop: Shop, beam: Beam, father: int, count: int, branching: Branching) -> None:
+    """Offer the sons that a father's `count` candidates make."""
+    (by_machine, look_ahead, most), found, sons = branching, beam.found, beam.sons
     front, work_left = front_at(beam.fronts, father), beam.work_left[father]
     resource = shop.machine if by_machine else shop.job
     contested = resource[found.operation[most_urgent(found, count)]]
@@ -77,7 +91,7 @@ def branch(
     for _ in range(min(most, rivals)):
         index = most_urgent(found, rivals) if most < count else 0
         operation, start = int(found.operation[index]), found.start[index]
-        job, machine = lines_of(shop, operation)
+        job, machine = resources_of(shop, operation)
         before, after = front.job_ready[job], start + shop.length[operation]
         if look_ahead:
             before, after = before + work_left[job], start + work_left[job]
@@ -91,8 +105,9 @@ def branch(
 
 
 @routine
-def adopt_sons(shop: Shop, beam: Beam, sons: Sons, placed: int) -> None:
+def adopt_sons(shop: Shop, beam: Beam, placed: int) -> None:
     """Replace the fathers, who hold `placed` operations, by the sons who were kept."""
+    sons = beam.sons
     count = house_sons(sons)
     for son in range(count):
         father, slot = sons.rows[son, FATHER], sons.home[son]
@@ -108,8 +123,8 @@ def adopt_sons(shop: Shop, beam: Beam, sons: Sons, placed: int) -> None:
         place(shop, front_at(beam.fronts, slot), operation, sons.rows[son, STEP + 1])
         withdraw(shop, _waiting_at(beam, slot), operation)
         beam.orders[slot, placed], beam.is_placed[slot, operation] = operation, True
-        for line in lines_of(shop, operation):
-            beam.work_left[slot, line] -= shop.length[operation]
+        for resource in resources_of(shop, operation):
+            beam.work_left[slot, resource] -= shop.length[operation]
     forget_sons(sons)
 
 
@@ -127,9 +142,9 @@ def _estimate(shop: Shop, front: Front, work_left: Times, now: int, look_ahead: 
         for job in range(jobs):
             estimate += job_cost(shop, job, front.job_ready[job] + look_ahead * work_left[job])
         return estimate
-    for line in range(len(work_left)):
-        end = front.job_ready[line] if line < jobs else front.machine_ready[line - jobs]
-        if look_ahead and work_left[line]:
-            end = max(end, now) + work_left[line]
+    for resource in range(len(work_left)):
+        end = front.job_ready[resource] if resource < jobs else front.machine_ready[resource - jobs]
+        if look_ahead and work_left[resource]:
+            end = max(end, now) + work_left[resource]
         estimate = max(estimate, end)
     return estimate

@@ -4,15 +4,19 @@ from collections.abc import Iterator
 from typing import Literal
 
 from evo.kernels.jit import kernel
-from evo.kernels.random import Stream
-from evo.shop.constructors.appending import Beam, adopt_sons, branch, gather_for, new_beam
+from evo.shop.constructors.appending import (
+    Beam,
+    Branching,
+    adopt_sons,
+    branch,
+    gather_for,
+    new_beam,
+)
 from evo.shop.constructors.completion import best_first
-from evo.shop.constructors.priority_rules import RULES, apply_rule
+from evo.shop.constructors.priority_rules import RULES, Rule, apply_rule
 from evo.shop.model.arrays import Shop
 from evo.shop.parts import Constructor, Search, parameter, require_free_machine_orders
 from evo.shop.problem import CLASSIC_FEATURES, Problem, Schedule
-from evo.shop.timing.beam import Sons, new_sons
-from evo.shop.timing.waiting import Candidates, new_candidates
 
 
 class BeamAppend(Constructor):
@@ -48,32 +52,22 @@ class BeamAppend(Constructor):
     def _beam_search(self, search: Search) -> list[Schedule]:
         problem, shop = search.problem, search.problem.shop
         rule = self.rule if self.rule != "auto" else "lpt" if shop.is_makespan else "spt"
-        beam, sons = new_beam(shop, self.width), new_sons(self.width, self.selection == "sel2")
-        style = RULES.index(rule), self.sons == "machine", self.bound == "lbc"
-        found, stream, placed = problem.derived(new_candidates), search.stream(), 0
+        beam = new_beam(shop, self.width, self.selection == "sel2")
+        chooser, placed = Rule(RULES.index(rule), shop.length, search.stream()), 0
+        branching = Branching(self.sons == "machine", self.bound == "lbc", problem.operations)
+        # A father's step looks at each job and machine a few times, and now and then is copied.
         steps_each = self.width * (4 * (problem.jobs + problem.machines) + problem.operations / 4)
         for batch in search.batches(problem.operations, steps_each):
-            _grow(shop, beam, sons, found, *style, stream, placed, batch.stop)
+            _grow(shop, beam, chooser, branching, placed, batch.stop)
             placed = batch.stop
-        return best_first(beam.orders[: sons.size[0], :placed], search)
+        return best_first(beam.orders[: beam.sons.size[0], :placed], search)
 
 
 @kernel
-def _grow(
-    shop: Shop,
-    beam: Beam,
-    sons: Sons,
-    found: Candidates,
-    rule: int,
-    by_machine: bool,
-    look_ahead: bool,
-    stream: Stream,
-    first: int,
-    stop: int,
-) -> None:
+def _grow(shop: Shop, beam: Beam, rule: Rule, branching: Branching, first: int, stop: int) -> None:
     for placed in range(first, stop):
-        for father in range(sons.size[0]):
-            count = gather_for(shop, beam, father, False, found)
-            apply_rule(shop, beam.fronts.job_ready[father], found, count, rule, shop.length, stream)
-            branch(shop, beam, father, found, count, by_machine, look_ahead, count, sons)
-        adopt_sons(shop, beam, sons, placed)
+        for father in range(beam.sons.size[0]):
+            count = gather_for(shop, beam, father, False)
+            apply_rule(shop, rule, beam.fronts.job_ready[father], beam.found, count)
+            branch(shop, beam, father, count, branching)
+        adopt_sons(shop, beam, placed)

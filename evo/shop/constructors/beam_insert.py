@@ -1,7 +1,7 @@
 """Insertion with beam search: section 4 of Bräsel et al. (1993) and 3c of Bräsel et al. (2006)."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -23,10 +23,11 @@ from evo.shop.timing.beam import FATHER, Sons, forget_sons, house_sons, new_sons
 from evo.shop.timing.graph import Followers, new_followers
 from evo.shop.timing.insertion import (
     MOST_CELLS,
-    Survey,
+    Insertion,
+    Paths,
     insert,
     insertion_cells,
-    new_survey,
+    new_paths,
     offer_insertions,
 )
 
@@ -107,34 +108,36 @@ def insertion_order(shop: Shop) -> Array:
     return np.concatenate((first, longest_first[~np.isin(longest_first, first)]))
 
 
+class _Beam(NamedTuple):
+    # A row for each partial schedule.
+    orders: Indices
+    sons: Sons
+    paths: Paths
+    followers: Followers
+
+
 def _beam_search(operations: Array, sons: Sons, search: Search, *, by_rank: bool) -> list[Schedule]:
     problem, width = search.problem, len(sons.rows)
     operations = operations.astype(np.int32)
-    scratch = problem.derived(new_survey), problem.derived(new_followers)
     orders, inserted = np.empty((width, problem.operations), np.int32), 0
+    beam = _Beam(orders, sons, problem.derived(new_paths), problem.derived(new_followers))
     steps_each = width * (2 * problem.operations + insertion_cells(problem.shop) / 2)
     for batch in search.batches(problem.operations, steps_each):
-        _grow(problem.shop, *scratch, sons, orders, operations[: batch.stop], inserted, by_rank)
+        _grow(problem.shop, beam, operations[: batch.stop], inserted, by_rank)
         inserted = batch.stop
     return best_first(orders[: sons.size[0], :inserted], search)
 
 
 @kernel
-def _grow(
-    shop: Shop,
-    survey: Survey,
-    followers: Followers,
-    sons: Sons,
-    orders: Indices,
-    operations: Indices,
-    inserted: int,
-    by_rank: bool,
-) -> None:
+def _grow(shop: Shop, beam: _Beam, operations: Indices, inserted: int, by_rank: bool) -> None:
+    orders, sons, paths, followers = beam
     for size in range(inserted, len(operations)):
         new = wide(operations[size])
         forget_sons(sons)
         for father in range(sons.size[0]):
-            offer_insertions(shop, survey, orders[father, :size], new, by_rank, father, sons)
+            offer_insertions(
+                shop, paths, orders[father, :size], Insertion(new, by_rank, father), sons
+            )
         count = house_sons(sons)
         for son in range(count):
             if sons.home[son] != sons.rows[son, FATHER]:

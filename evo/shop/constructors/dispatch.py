@@ -1,16 +1,15 @@
 """Non-delay and active schedules by priority rule: section 3b of Bräsel et al. (2006)."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from evo.kernels.arrays import Indices, Times
 from evo.kernels.jit import kernel
-from evo.kernels.random import Stream
 from evo.shop.constructors.completion import complete
 from evo.shop.constructors.policies import dispatched, papers_policy, tuned_schedules
-from evo.shop.constructors.priority_rules import RULES, apply_rule
+from evo.shop.constructors.priority_rules import RULES, Rule, apply_rule
 from evo.shop.model.arrays import Shop
 from evo.shop.model.bounds import job_totals
 from evo.shop.parts import ANY_FEATURE, Constructor, Search, parameter
@@ -72,11 +71,13 @@ class Dispatch(Constructor):
         if not (active or shop.routed or rule == "fcfs"):
             return problem.build(_fixed_priorities(rule, search), "non-delay")
         work = job_totals(shop)[shop.job] if shop.permutation else shop.length
-        state = (new_front(shop), new_waiting(shop), problem.derived(new_candidates))
         order, placed = np.empty(problem.operations, np.int32), 0
-        stream, code = search.stream(), RULES.index(rule)
+        partial = _Partial(
+            order, new_front(shop), new_waiting(shop), problem.derived(new_candidates)
+        )
+        chooser = Rule(RULES.index(rule), work, search.stream())
         for batch in search.batches(problem.operations, 2 * (problem.jobs + problem.machines)):
-            placed = _append(shop, *state, active, code, work, stream, order, placed, batch.stop)
+            placed = _append(shop, partial, chooser, active, placed, batch.stop)
         return complete(problem, order[:placed])
 
 
@@ -88,23 +89,23 @@ def _fixed_priorities(rule: str, search: Search) -> Times:
     return np.argsort(-lengths if rule == "lpt" else lengths, kind="stable")
 
 
+class _Partial(NamedTuple):
+    """A schedule in the making."""
+
+    order: Indices
+    front: Front
+    waiting: Waiting
+    found: Candidates
+
+
 @kernel
 def _append(
-    shop: Shop,
-    front: Front,
-    waiting: Waiting,
-    found: Candidates,
-    active: bool,
-    rule: int,
-    work: Times,
-    stream: Stream,
-    order: Indices,
-    placed: int,
-    wanted: int,
+    shop: Shop, partial: _Partial, rule: Rule, active: bool, placed: int, wanted: int
 ) -> int:
+    order, front, waiting, found = partial
     while placed < wanted:
         count = gather(shop, front, waiting, active, found)
-        apply_rule(shop, front.job_ready, found, count, rule, work, stream)
+        apply_rule(shop, rule, front.job_ready, found, count)
         chosen = found.operation[most_urgent(found, count)]
         stop = shop.job_first[shop.job[chosen] + 1] if shop.permutation else chosen + 1
         for operation in range(chosen, stop):

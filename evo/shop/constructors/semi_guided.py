@@ -13,6 +13,9 @@ from evo.shop.parts import Constructor, Search, require_free_machine_orders
 from evo.shop.problem import CLASSIC_FEATURES, Problem, Schedule
 from evo.shop.timing.append import Front, earliest_start, new_front, place
 
+# Ties are broken by drawing one of this many lots.
+_LOTS = 2**30
+
 
 class SemiGuided(Constructor):
     """In turns, each job by importance takes the machine where it starts first (Shojaei et al.).
@@ -57,7 +60,7 @@ def _take_turns(
                 wait = min(1, front.machine_ready[shop.machine[queue[other]]])
             else:
                 wait = earliest_start(shop, front, queue[other])
-            bid = (wait, below(stream, 2**30))
+            bid = (wait, below(stream, _LOTS))
             if bid < best:
                 chosen, best = other, bid
         swap(queue, slot, chosen)

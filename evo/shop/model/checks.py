@@ -177,7 +177,7 @@ def _check_common_route(instance: Instance) -> None:
 
 
 def _check_changeovers(instance: Instance) -> None:
-    tables = {machine.changeovers: machine for machine in reversed(instance.machines)}
+    tables = {tuple(machine.changeovers): machine for machine in reversed(instance.machines)}
     tables.pop((), None)
     known = {None, *instance.families} if tables else set()
     named: set[str | None] = {None}

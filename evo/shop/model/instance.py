@@ -277,7 +277,7 @@ class Instance:
         )
         # An operation without length may have to wait one tick for a changeover to be told apart.
         changeovers = [
-            max((calendar.longest_span(each.duration) + 1 for each in m.changeovers), default=0)
+            calendar.longest_span(max(c.duration for c in m.changeovers)) + 1 if m.changeovers else 0
             for m, calendar in zip(self.machines, self.calendars, strict=True)
         ]
 

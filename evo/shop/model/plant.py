@@ -188,7 +188,7 @@ def _changeovers(instance: Instance) -> tuple[dict[str | None, int], Times, list
     """The families' numbers, the tables, and each machine's table. Equal tables are kept once."""
     tables: dict[tuple[Changeover, ...], int] = {}
     table_numbers = [
-        tables.setdefault(machine.changeovers, len(tables))
+        tables.setdefault(tuple(machine.changeovers), len(tables))
         if any(each.duration for each in machine.changeovers)
         else NONE
         for machine in instance.machines

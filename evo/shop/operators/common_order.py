@@ -21,6 +21,9 @@ from evo.shop.parts import (
 )
 from evo.shop.problem import Problem
 
+# A child's share of one parent is `balance` times a factor from this range.
+_SHARE_SPREAD = (0.6, 1.4)
+
 
 class CommonOrder(Crossover):
     """A gene that precedes another in both parents does so in the children.
@@ -57,7 +60,7 @@ class CommonOrder(Crossover):
     def _child(self, positions: Array, search: Search) -> Array:
         # Any two rising functions of position keep the common order; random ones vary the rest.
         stretched = search.rng.exponential(size=positions.shape).cumsum(axis=1)
-        share = self.balance * search.rng.uniform(0.6, 1.4)
+        share = self.balance * search.rng.uniform(*_SHARE_SPREAD)
         child = np.argsort(
             share * stretched[0, positions[0]] + (1 - share) * stretched[1, positions[1]]
         )

@@ -1,4 +1,4 @@
-"""The append builder: each operation goes after all that its job and its machine hold so far."""
+"""The append builder for classic shops: each operation goes after all that is placed so far."""
 
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from evo.shop.timing.rules import NOWHERE, cost_of, fit_window, travel
 class Front(NamedTuple):
     """Where a partial schedule ends."""
 
+    # When each job is free, the machine at which it then stands, and when each machine is free.
     job_ready: Times
     job_location: Indices
     machine_ready: Times

@@ -1,4 +1,8 @@
-"""Which sons of a beam's partial schedules live on (Bräsel et al. 1993 and 2006)."""
+"""Which partial schedules a beam search keeps (Bräsel et al. 1993 and 2006).
+
+In the papers' words, each partial schedule in the beam is a father, and each way to add one
+operation to it is a son. The best sons become the next fathers.
+"""
 
 from typing import NamedTuple
 
@@ -7,7 +11,8 @@ import numpy as np
 from evo.kernels.arrays import NEVER, Indices, Times, copy, fill
 from evo.kernels.jit import inline, routine
 
-# A son is a row: his score, a tie-break, his father's slot, and three numbers that describe him.
+# A son is a row with these columns: his score, a tie-break, his father's slot, and from STEP on
+# three numbers from which the constructor can make him.
 SCORE, TIE, FATHER, STEP = range(4)
 Step = tuple[int, int, int]
 _FREE = -1
@@ -21,6 +26,7 @@ class Sons(NamedTuple):
     # The slot that each son takes, and the son in each slot.
     home: Indices
     tenant: Indices
+    # In a full beam, keep the best son of each father and not the best sons of all.
     one_per_father: bool
 
 

@@ -31,9 +31,9 @@ GENERAL: dict[Builder, Implementation] = {
 CLASSIC: dict[Builder, Implementation] = {
     "append": Implementation(append.append_each, append.new_front),
     "gap-filling": Implementation(gaps.fill_gaps_each, gaps.new_agenda),
-    "non-delay": Implementation(non_delay.non_delay_each, non_delay.new_auction),
+    "non-delay": Implementation(non_delay.non_delay_each, non_delay.new_queues),
 }
-DENSE_NON_DELAY = Implementation(dense.dense_each, dense.new_floor)
+DENSE_NON_DELAY = Implementation(dense.dense_each, dense.new_bit_sets)
 
 
 @kernel

@@ -17,16 +17,23 @@ from evo.shop.timing.rules import cost_of
 # An event is one number, its time above its machine, so the next event is a plain minimum.
 MACHINE_BITS = 10
 NO_RANK = 2**31 - 1
+# The fast path pays below this many jobs for each machine, and this many cells for each operation.
+_MOST_JOBS_PER_MACHINE = 3
+_MOST_CELLS_PER_OPERATION = 16
 
 
-class Floor(NamedTuple):
+class BitSets(NamedTuple):
+    # rank[job, machine] is the operation's place in the priority order.
     rank: Indices
+    # Sets of bits: what each job and each machine has left, and who is idle now.
     machines_to_visit: Times
     jobs_to_serve: Times
     idle_machines: Times
     idle_jobs: Times
+    # For each machine, the event that ends its operation or NEVER, and that operation's job.
     event: Times
     running_job: Indices
+    # Those whose operations have just ended.
     freed_machines: Indices
     freed_jobs: Indices
     completions: Times
@@ -38,12 +45,13 @@ def is_dense(shop: Shop) -> bool:
     """Whether the fast path applies and pays: many waiting jobs make its scans slow."""
     jobs, machines = len(shop.release), len(shop.period)
     constrained = shop.routed or shop.has_breaks or shop.has_transport or shop.release.any()
-    return not constrained and jobs < 3 * machines and jobs * machines <= 16 * len(shop.job)
+    is_full = jobs * machines <= _MOST_CELLS_PER_OPERATION * len(shop.job)
+    return not constrained and is_full and jobs < _MOST_JOBS_PER_MACHINE * machines
 
 
-def new_floor(shop: Shop) -> Floor:
+def new_bit_sets(shop: Shop) -> BitSets:
     jobs, machines = len(shop.release), len(shop.period)
-    return Floor(
+    return BitSets(
         rank=np.zeros((jobs, machines), np.int32),
         machines_to_visit=np.zeros((jobs, words_for(machines)), np.int64),
         jobs_to_serve=np.zeros((machines, words_for(jobs)), np.int64),
@@ -59,66 +67,66 @@ def new_floor(shop: Shop) -> Floor:
 
 
 @routine
-def build_dense(shop: Shop, floor: Floor, order: Indices, starts: Times, kept: int) -> int:
+def build_dense(shop: Shop, sets: BitSets, order: Indices, starts: Times, kept: int) -> int:
     """Build by priority. The first `kept` operations, in order of start, keep their times."""
     now = starts[order[kept - 1]] if kept else 0
-    _open_floor(shop, floor, order, starts, kept, now)
+    _open_sets(shop, sets, order, starts, kept, now)
     placed = kept
     for position in range(kept, len(order)):
         operation = order[position]
-        if floor.event[shop.machine[operation]] == NEVER and has_bit(
-            floor.idle_jobs, shop.job[operation]
+        if sets.event[shop.machine[operation]] == NEVER and has_bit(
+            sets.idle_jobs, shop.job[operation]
         ):
-            _start(shop, floor, operation, now, placed, starts)
+            _start(shop, sets, operation, now, placed, starts)
             placed += 1
     while placed < len(order):
-        now, freed = _finish_next(floor)
+        now, freed = _finish_next(sets)
         for _ in range(2 * freed):
-            rank = _most_urgent(floor, freed)
+            rank = _most_urgent(sets, freed)
             if rank == NO_RANK:
                 break
-            _start(shop, floor, order[rank], now, placed, starts)
+            _start(shop, sets, order[rank], now, placed, starts)
             placed += 1
-    return cost_of(shop, floor.completions)
+    return cost_of(shop, sets.completions)
 
 
 @inline
-def _open_floor(
-    shop: Shop, floor: Floor, order: Indices, starts: Times, kept: int, now: int
+def _open_sets(
+    shop: Shop, sets: BitSets, order: Indices, starts: Times, kept: int, now: int
 ) -> None:
-    fill(floor.idle_machines, -1)
-    fill(floor.idle_jobs, -1)
-    fill(floor.event, NEVER)
+    fill(sets.idle_machines, -1)
+    fill(sets.idle_jobs, -1)
+    fill(sets.event, NEVER)
     for position in range(kept):
-        operation = floor.sequence[position] = order[position]
-        end = floor.completions[shop.job[operation]] = starts[operation] + shop.length[operation]
+        operation = sets.sequence[position] = order[position]
+        end = sets.completions[shop.job[operation]] = starts[operation] + shop.length[operation]
         if end > now:
-            _hold(floor, shop.job[operation], shop.machine[operation], end)
+            _hold(sets, shop.job[operation], shop.machine[operation], end)
     # Every build empties these sets, so they need no clearing.
     for position in range(kept, len(order)):
         job, machine = shop.job[order[position]], shop.machine[order[position]]
-        floor.rank[job, machine] = position
-        add_bit(floor.machines_to_visit[job], machine)
-        add_bit(floor.jobs_to_serve[machine], job)
+        sets.rank[job, machine] = position
+        add_bit(sets.machines_to_visit[job], machine)
+        add_bit(sets.jobs_to_serve[machine], job)
 
 
 @inline
-def _hold(floor: Floor, job: int, machine: int, end: int) -> None:
-    remove_bit(floor.idle_jobs, job)
-    remove_bit(floor.idle_machines, machine)
-    floor.event[machine] = (end << MACHINE_BITS) | machine
-    floor.running_job[machine] = job
+def _hold(sets: BitSets, job: int, machine: int, end: int) -> None:
+    remove_bit(sets.idle_jobs, job)
+    remove_bit(sets.idle_machines, machine)
+    sets.event[machine] = (end << MACHINE_BITS) | machine
+    sets.running_job[machine] = job
 
 
 @inline
-def _start(shop: Shop, floor: Floor, operation: int, now: int, placed: int, starts: Times) -> None:
+def _start(shop: Shop, sets: BitSets, operation: int, now: int, placed: int, starts: Times) -> None:
     job, machine = shop.job[operation], shop.machine[operation]
     starts[operation] = now
-    floor.sequence[placed] = operation
-    floor.completions[job] = now + shop.length[operation]
-    _hold(floor, job, machine, now + shop.length[operation])
-    remove_bit(floor.machines_to_visit[job], machine)
-    remove_bit(floor.jobs_to_serve[machine], job)
+    sets.sequence[placed] = operation
+    sets.completions[job] = now + shop.length[operation]
+    _hold(sets, job, machine, now + shop.length[operation])
+    remove_bit(sets.machines_to_visit[job], machine)
+    remove_bit(sets.jobs_to_serve[machine], job)
 
 
 @inline
@@ -130,43 +138,43 @@ def _next_event(events: Times) -> int:
 
 
 @inline
-def _finish_next(floor: Floor) -> tuple[int, int]:
+def _finish_next(sets: BitSets) -> tuple[int, int]:
     """Free all that ends at the next completion time. Returns that time and how many ended."""
-    event = _next_event(floor.event)
+    event = _next_event(sets.event)
     now, freed = event >> MACHINE_BITS, 0
     while event >> MACHINE_BITS == now:
         machine = event & ((1 << MACHINE_BITS) - 1)
-        floor.event[machine] = NEVER
-        floor.freed_machines[freed], floor.freed_jobs[freed] = machine, floor.running_job[machine]
-        add_bit(floor.idle_machines, machine)
-        add_bit(floor.idle_jobs, floor.running_job[machine])
+        sets.event[machine] = NEVER
+        sets.freed_machines[freed], sets.freed_jobs[freed] = machine, sets.running_job[machine]
+        add_bit(sets.idle_machines, machine)
+        add_bit(sets.idle_jobs, sets.running_job[machine])
         freed += 1
-        event = _next_event(floor.event)
+        event = _next_event(sets.event)
     return now, freed
 
 
 @inline
-def _most_urgent(floor: Floor, freed: int) -> int:
+def _most_urgent(sets: BitSets, freed: int) -> int:
     """The best rank among the operations that a freed job or machine can start now."""
     best = NO_RANK
     for index in range(freed):
-        job, machine = floor.freed_jobs[index], floor.freed_machines[index]
-        if has_bit(floor.idle_jobs, job):
-            for word in range(len(floor.idle_machines)):
-                choices = floor.machines_to_visit[job, word] & floor.idle_machines[word]
+        job, machine = sets.freed_jobs[index], sets.freed_machines[index]
+        if has_bit(sets.idle_jobs, job):
+            for word in range(len(sets.idle_machines)):
+                choices = sets.machines_to_visit[job, word] & sets.idle_machines[word]
                 while choices:
-                    best = min(best, floor.rank[job, 64 * word + lowest_bit(choices)])
+                    best = min(best, sets.rank[job, 64 * word + lowest_bit(choices)])
                     choices &= choices - 1
-        if floor.event[machine] == NEVER:
-            for word in range(len(floor.idle_jobs)):
-                choices = floor.jobs_to_serve[machine, word] & floor.idle_jobs[word]
+        if sets.event[machine] == NEVER:
+            for word in range(len(sets.idle_jobs)):
+                choices = sets.jobs_to_serve[machine, word] & sets.idle_jobs[word]
                 while choices:
-                    best = min(best, floor.rank[64 * word + lowest_bit(choices), machine])
+                    best = min(best, sets.rank[64 * word + lowest_bit(choices), machine])
                     choices &= choices - 1
     return best
 
 
 @kernel
-def dense_each(shop: Shop, floor: Floor, orders: Indices, starts: Times, costs: Times) -> None:
+def dense_each(shop: Shop, sets: BitSets, orders: Indices, starts: Times, costs: Times) -> None:
     for row in range(len(orders)):
-        costs[row] = build_dense(shop, floor, orders[row], starts, 0)
+        costs[row] = build_dense(shop, sets, orders[row], starts, 0)

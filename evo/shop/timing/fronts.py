@@ -13,7 +13,11 @@ def new_fronts(shop: Shop, count: int) -> Front:
 
 @inline
 def front_at(fronts: Front, row: int) -> Front:
-    """For routines only: a kernel would release these views, which were never counted."""
+    """One of the fronts, as views of its rows.
+
+    Only routines may call this. They count no references, so a kernel that held the views would
+    free memory that is still in use.
+    """
     return Front(fronts.job_ready[row], fronts.job_location[row], fronts.machine_ready[row])
 
 

@@ -1,4 +1,4 @@
-"""The gap-filling builder: each operation goes in the earliest gap of its job and machine."""
+"""The gap-filling builder for classic shops: each operation goes in the earliest gap that fits."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from evo.kernels.jit import inline, kernel, routine
 from evo.shop.model.arrays import Shop
 from evo.shop.timing.rules import cost_of, fit_window, travel
 
+# The columns of a span. Only a job's spans have the last.
 START, END, MACHINE = range(3)
 
 

@@ -1,8 +1,8 @@
 """The sequence graph of Bräsel et al. (1993), held as a topological order of its operations.
 
-Arcs join consecutive operations of a job or of a machine. Both are called lines here: line j is
-job j, and the machines follow the jobs. An operation's rank is the number of operations on the
-longest chain that ends in it.
+Arcs join consecutive operations of a job or of a machine. Both are resources, which do one thing
+at a time: resource j is job j, and the machines follow the jobs. An operation's rank is the number
+of operations on the longest chain that ends in it.
 """
 
 from typing import NamedTuple
@@ -17,24 +17,24 @@ from evo.shop.timing.rules import follow_routes
 
 
 @inline
-def lines_of(shop: Shop, operation: int) -> tuple[int, int]:
-    """The lines of an operation's job and of its machine."""
+def resources_of(shop: Shop, operation: int) -> tuple[int, int]:
+    """The resources of an operation's job and of its machine."""
     return wide(shop.job[operation]), len(shop.release) + shop.machine[operation]
 
 
 @inline
-def line_count(shop: Shop) -> int:
+def resource_count(shop: Shop) -> int:
     return len(shop.release) + len(shop.period)
 
 
 @routine
-def rank_operations(shop: Shop, order: Indices, line_rank: Indices, ranks: Indices) -> None:
-    """Write the rank of each operation in the order. `line_rank` is scratch."""
-    fill(line_rank, 0)
+def rank_operations(shop: Shop, order: Indices, resource_rank: Indices, ranks: Indices) -> None:
+    """Write the rank of each operation in the order. `resource_rank` is scratch."""
+    fill(resource_rank, 0)
     for operation in order:
-        job, machine = lines_of(shop, operation)
-        rank = max(line_rank[job], line_rank[machine]) + 1
-        ranks[operation] = line_rank[job] = line_rank[machine] = rank
+        job, machine = resources_of(shop, operation)
+        rank = max(resource_rank[job], resource_rank[machine]) + 1
+        ranks[operation] = resource_rank[job] = resource_rank[machine] = rank
 
 
 def orders_by(keys: Array) -> Indices:
@@ -49,25 +49,28 @@ def orders_by(keys: Array) -> Indices:
 def rank_matrices(shop: Shop, orders: Indices) -> Indices:
     """The rank matrix of each order, flat and job by job. The routes are put right first."""
     matrices, routed = np.empty_like(orders), np.empty_like(shop.job)
-    line_rank, cursor = np.empty(line_count(shop), np.int32), np.empty(len(shop.release), np.int32)
+    resource_rank, cursor = (
+        np.empty(resource_count(shop), np.int32),
+        np.empty(len(shop.release), np.int32),
+    )
     for row in range(len(orders)):
         if shop.routed:
             follow_routes(shop, orders[row], routed, cursor)
-        rank_operations(shop, routed if shop.routed else orders[row], line_rank, matrices[row])
+        rank_operations(shop, routed if shop.routed else orders[row], resource_rank, matrices[row])
     return matrices
 
 
 class Followers(NamedTuple):
-    """The lines and the positions that `mark_followers` reached."""
+    """The resources and the positions that `mark_followers` reached."""
 
-    line: Flags
+    resource: Flags
     position: Flags
     held: Indices
 
 
 def new_followers(shop: Shop) -> Followers:
     return Followers(
-        line=np.zeros(line_count(shop), np.bool_),
+        resource=np.zeros(resource_count(shop), np.bool_),
         position=np.zeros(len(shop.job), np.bool_),
         held=np.zeros_like(shop.job),
     )
@@ -78,13 +81,15 @@ def mark_followers(
     shop: Shop, order: Indices, first: int, second: int, stop: int, followers: Followers
 ) -> None:
     """Mark positions `first` and `second` and all that descends from them, short of `stop`."""
-    fill(followers.line, False)
+    fill(followers.resource, False)
     for position in range(first, stop):
-        job, machine = lines_of(shop, order[position])
-        follows = position in (first, second) or followers.line[job] or followers.line[machine]
+        job, machine = resources_of(shop, order[position])
+        follows = (
+            position in (first, second) or followers.resource[job] or followers.resource[machine]
+        )
         followers.position[position] = follows
         if follows:
-            followers.line[job] = followers.line[machine] = True
+            followers.resource[job] = followers.resource[machine] = True
 
 
 @inline
@@ -106,8 +111,8 @@ def overtake(order: Indices, first: int, last: int, followers: Followers) -> Non
 def reverse_arc(shop: Shop, order: Indices, tail: int, head: int, followers: Followers) -> bool:
     """Interchange the neighbours at two positions, unless that would close a cycle."""
     mark_followers(shop, order, tail, tail, head, followers)
-    job, machine = lines_of(shop, order[head])
-    if followers.line[job] and followers.line[machine]:
+    job, machine = resources_of(shop, order[head])
+    if followers.resource[job] and followers.resource[machine]:
         return False
     overtake(order, tail, head, followers)
     return True

@@ -1,7 +1,8 @@
-"""The non-delay builder for any shop: of the operations that can start first, the most urgent.
+"""The non-delay builder for classic shops: of the operations that can start first, the most urgent.
 
-Each machine holds a bid for the operation that it would start next. The lowest bid wins if it
-still stands, and otherwise that machine alone bids again.
+An operation's price is one number that orders by start and then by urgency. Each machine remembers
+the lowest price in its queue, as its bid. The lowest bid wins if its price is still the same, and
+otherwise that machine alone bids again.
 
 A `patience` above 1 lets a machine wait for a more urgent operation: a lead of k places in the
 priority order is worth k * patience / (number of operations) ticks of delay.
@@ -20,13 +21,15 @@ from evo.shop.timing.rules import cost_of
 DONE = -1
 
 
-class Auction(NamedTuple):
+class Queues(NamedTuple):
     front: Front
+    # Each operation's place in the priority order times the patience, or DONE.
     rank: Times
     # Machine k's waiting operations, most urgent first, are queue[queue_first[k] : queue_stop[k]].
     queue: Indices
     queue_first: Indices
     queue_stop: Indices
+    # For each machine, its lowest price and the operation that has it.
     bid: Times
     bid_operation: Indices
     next_on_route: Indices
@@ -34,9 +37,9 @@ class Auction(NamedTuple):
     sequence: Indices
 
 
-def new_auction(shop: Shop) -> Auction:
+def new_queues(shop: Shop) -> Queues:
     operations, machines = len(shop.job), len(shop.period)
-    return Auction(
+    return Queues(
         front=new_front(shop),
         rank=np.zeros(operations, np.int64),
         queue=np.zeros(operations, np.int32),
@@ -51,52 +54,52 @@ def new_auction(shop: Shop) -> Auction:
 
 @routine
 def build_non_delay(
-    shop: Shop, auction: Auction, order: Indices, starts: Times, kept: int, patience: int
+    shop: Shop, queues: Queues, order: Indices, starts: Times, kept: int, patience: int
 ) -> int:
     """Build by priority. The first `kept` operations keep the start times that they have."""
-    _open_auction(shop, auction, order, starts, kept, patience)
+    _open_queues(shop, queues, order, starts, kept, patience)
     placed = kept
     while placed < len(order):
-        machine = _lowest_bidder(auction.bid)
-        operation = auction.bid_operation[machine]
-        start = earliest_start(shop, auction.front, operation)
-        if _price(auction, operation, start) == auction.bid[machine]:
-            place(shop, auction.front, operation, start)
+        machine = _lowest_bidder(queues.bid)
+        operation = queues.bid_operation[machine]
+        start = earliest_start(shop, queues.front, operation)
+        if _price(queues, operation, start) == queues.bid[machine]:
+            place(shop, queues.front, operation, start)
             starts[operation] = start
-            auction.sequence[placed] = operation
+            queues.sequence[placed] = operation
             placed += 1
-            _withdraw(auction, machine, operation)
-            _offer_job(shop, auction, operation)
-        _bid_again(shop, auction, machine)
-    return cost_of(shop, auction.front.job_ready)
+            _withdraw(queues, machine, operation)
+            _offer_job(shop, queues, operation)
+        _bid_again(shop, queues, machine)
+    return cost_of(shop, queues.front.job_ready)
 
 
 @inline
-def _open_auction(
-    shop: Shop, auction: Auction, order: Indices, starts: Times, kept: int, patience: int
+def _open_queues(
+    shop: Shop, queues: Queues, order: Indices, starts: Times, kept: int, patience: int
 ) -> None:
-    clear_front(shop, auction.front)
-    copy(shop.job_first[:-1], auction.next_on_route)
+    clear_front(shop, queues.front)
+    copy(shop.job_first[:-1], queues.next_on_route)
     for position in range(kept):
-        operation = auction.sequence[position] = order[position]
-        place(shop, auction.front, operation, starts[operation])
-        auction.rank[operation] = DONE
-        auction.next_on_route[shop.job[operation]] += 1
-    copy(shop.machine_first[:-1], auction.queue_first)
-    copy(shop.machine_first[:-1], auction.queue_stop)
+        operation = queues.sequence[position] = order[position]
+        place(shop, queues.front, operation, starts[operation])
+        queues.rank[operation] = DONE
+        queues.next_on_route[shop.job[operation]] += 1
+    copy(shop.machine_first[:-1], queues.queue_first)
+    copy(shop.machine_first[:-1], queues.queue_stop)
     for position in range(kept, len(order)):
         operation = order[position]
-        auction.rank[operation] = position * patience
-        auction.queue[auction.queue_stop[shop.machine[operation]]] = operation
-        auction.queue_stop[shop.machine[operation]] += 1
-    fill(auction.bid, NEVER)
-    for machine in range(len(auction.bid)):
-        _bid_again(shop, auction, machine)
+        queues.rank[operation] = position * patience
+        queues.queue[queues.queue_stop[shop.machine[operation]]] = operation
+        queues.queue_stop[shop.machine[operation]] += 1
+    fill(queues.bid, NEVER)
+    for machine in range(len(queues.bid)):
+        _bid_again(shop, queues, machine)
 
 
 @inline
-def _price(auction: Auction, operation: int, start: int) -> int:
-    return int(start * len(auction.rank) + auction.rank[operation])
+def _price(queues: Queues, operation: int, start: int) -> int:
+    return int(start * len(queues.rank) + queues.rank[operation])
 
 
 @inline
@@ -109,58 +112,58 @@ def _lowest_bidder(bids: Times) -> int:
 
 
 @inline
-def _bid_again(shop: Shop, auction: Auction, machine: int) -> None:
-    bid, machine_ready = NEVER, auction.front.machine_ready[machine]
-    for slot in range(auction.queue_first[machine], auction.queue_stop[machine]):
-        operation = auction.queue[slot]
-        if _price(auction, operation, machine_ready) >= bid:
+def _bid_again(shop: Shop, queues: Queues, machine: int) -> None:
+    bid, machine_ready = NEVER, queues.front.machine_ready[machine]
+    for slot in range(queues.queue_first[machine], queues.queue_stop[machine]):
+        operation = queues.queue[slot]
+        if _price(queues, operation, machine_ready) >= bid:
             break
         job = shop.job[operation]
-        if _price(auction, operation, auction.front.job_ready[job]) >= bid:
+        if _price(queues, operation, queues.front.job_ready[job]) >= bid:
             continue
-        if shop.routed and operation != auction.next_on_route[job]:
+        if shop.routed and operation != queues.next_on_route[job]:
             continue
-        price = _price(auction, operation, earliest_start(shop, auction.front, operation))
+        price = _price(queues, operation, earliest_start(shop, queues.front, operation))
         if price < bid:
             bid = price
-            auction.bid_operation[machine] = operation
-    auction.bid[machine] = bid
+            queues.bid_operation[machine] = operation
+    queues.bid[machine] = bid
 
 
 @inline
-def _withdraw(auction: Auction, machine: int, operation: int) -> None:
+def _withdraw(queues: Queues, machine: int, operation: int) -> None:
     """Take an operation out of its queue by closing up the more urgent ones."""
-    auction.rank[operation] = DONE
-    slot = auction.queue_first[machine]
-    carried = auction.queue[slot]
+    queues.rank[operation] = DONE
+    slot = queues.queue_first[machine]
+    carried = queues.queue[slot]
     while carried != operation:
         slot += 1
-        carried, auction.queue[slot] = auction.queue[slot], carried
-    auction.queue_first[machine] += 1
+        carried, queues.queue[slot] = queues.queue[slot], carried
+    queues.queue_first[machine] += 1
 
 
 @inline
-def _offer_job(shop: Shop, auction: Auction, started: int) -> None:
+def _offer_job(shop: Shop, queues: Queues, started: int) -> None:
     """Lower the bids that a job's move makes cheaper: on a route, or by a transport shortcut."""
     job = shop.job[started]
     first, stop = shop.job_first[job], shop.job_first[job + 1]
     if shop.routed:
-        first = auction.next_on_route[job] = started + 1
+        first = queues.next_on_route[job] = started + 1
         stop = min(stop, started + 2)
     elif not shop.has_transport:
         return
     for operation in range(first, stop):
         machine = shop.machine[operation]
-        soonest = _price(auction, operation, auction.front.job_ready[job])
-        if auction.rank[operation] != DONE and soonest < auction.bid[machine]:
-            price = _price(auction, operation, earliest_start(shop, auction.front, operation))
-            if price < auction.bid[machine]:
-                auction.bid[machine], auction.bid_operation[machine] = price, operation
+        soonest = _price(queues, operation, queues.front.job_ready[job])
+        if queues.rank[operation] != DONE and soonest < queues.bid[machine]:
+            price = _price(queues, operation, earliest_start(shop, queues.front, operation))
+            if price < queues.bid[machine]:
+                queues.bid[machine], queues.bid_operation[machine] = price, operation
 
 
 @kernel
 def non_delay_each(
-    shop: Shop, auction: Auction, orders: Indices, starts: Times, costs: Times
+    shop: Shop, queues: Queues, orders: Indices, starts: Times, costs: Times
 ) -> None:
     for row in range(len(orders)):
-        costs[row] = build_non_delay(shop, auction, orders[row], starts, 0, 1)
+        costs[row] = build_non_delay(shop, queues, orders[row], starts, 0, 1)

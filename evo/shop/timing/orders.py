@@ -7,7 +7,7 @@ from evo.shop.model.arrays import Shop
 
 @routine
 def sort_by_start(shop: Shop, order: Indices, starts: Times) -> None:
-    """A stable insertion sort, as orders are nearly sorted already. Zero times go first."""
+    """An insertion sort, as orders are nearly sorted. At one instant, zero times go first."""
     for position in range(1, len(order)):
         operation = order[position]
         key = 2 * starts[operation] + (shop.length[operation] > 0)

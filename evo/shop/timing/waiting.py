@@ -11,10 +11,10 @@ from evo.shop.timing.append import Front, earliest_start
 
 
 class Waiting(NamedTuple):
-    """Line i holds the operations queue[first[i] : stop[i]].
+    """Group i holds the operations queue[first[i] : stop[i]].
 
-    The lines are the jobs or the machines, whichever are fewer: those are the busy ones,
-    and a search for the earliest start passes over a busy line at a glance.
+    Operations are grouped by job or by machine, whichever are fewer. Those are the busy ones, and
+    a search for the earliest start can skip the whole group of one that is busy.
     """
 
     queue: Indices
@@ -31,7 +31,7 @@ class Candidates(NamedTuple):
 
 
 def new_waiting(shop: Shop) -> Waiting:
-    if _lines_are_jobs(shop):
+    if _is_grouped_by_job(shop):
         queue, bounds = np.arange(len(shop.job), dtype=np.int32), shop.job_first
     else:
         queue, bounds = shop.machine_operations.copy(), shop.machine_first
@@ -44,7 +44,7 @@ def new_candidates(shop: Shop) -> Candidates:
 
 
 @inline
-def _lines_are_jobs(shop: Shop) -> bool:
+def _is_grouped_by_job(shop: Shop) -> bool:
     return shop.routed or len(shop.release) < len(shop.period)
 
 
@@ -54,15 +54,15 @@ def gather(shop: Shop, front: Front, waiting: Waiting, active: bool, found: Cand
 
     The former start at the earliest head, the latter before the earliest completion.
     """
-    ready = front.job_ready if _lines_are_jobs(shop) else front.machine_ready
-    line, soonest = 0, NEVER
+    ready = front.job_ready if _is_grouped_by_job(shop) else front.machine_ready
+    group, soonest = 0, NEVER
     for each in range(len(ready)):
         if ready[each] < soonest and waiting.first[each] < waiting.stop[each]:
-            line, soonest = each, ready[each]
+            group, soonest = each, ready[each]
     horizon, count = NEVER, 0
     for _ in range(len(ready)):
-        if ready[line] < horizon:
-            first, stop = waiting.first[line], waiting.stop[line]
+        if ready[group] < horizon:
+            first, stop = waiting.first[group], waiting.stop[group]
             for slot in range(first, min(stop, first + 1) if shop.routed else stop):
                 operation = waiting.queue[slot]
                 start = earliest_start(shop, front, operation)
@@ -70,7 +70,7 @@ def gather(shop: Shop, front: Front, waiting: Waiting, active: bool, found: Cand
                     horizon = min(horizon, start + max(1, active * shop.length[operation]))
                     found.operation[count], found.start[count] = operation, start
                     count += 1
-        line = line + 1 if line + 1 < len(ready) else 0
+        group = group + 1 if group + 1 < len(ready) else 0
     kept = 0
     for index in range(count):
         if found.start[index] < horizon:
@@ -92,9 +92,9 @@ def most_urgent(found: Candidates, count: int) -> int:
 
 @inline
 def withdraw(shop: Shop, waiting: Waiting, operation: int) -> None:
-    line = shop.job[operation] if _lines_are_jobs(shop) else shop.machine[operation]
-    slot = int(waiting.first[line])
+    group = shop.job[operation] if _is_grouped_by_job(shop) else shop.machine[operation]
+    slot = int(waiting.first[group])
     while waiting.queue[slot] != operation:
         slot += 1
-    swap(waiting.queue, slot, waiting.first[line])
-    waiting.first[line] += 1
+    swap(waiting.queue, slot, waiting.first[group])
+    waiting.first[group] += 1

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from evo.shop.model.instance import Instance
 from evo.shop.problem import Problem
-from evo.shop.timing.non_delay import new_auction, non_delay_each
+from evo.shop.timing.non_delay import new_queues, non_delay_each
 from tests.shops import problems, verified_value
 
 FREE_ORDER = ("open", "job", "flow")
@@ -59,5 +59,5 @@ def test_the_fast_path_agrees_with_the_general_one_beyond_one_word(size):
     problem = Problem(Instance.from_times(np.random.default_rng(1).integers(0, 9, size)))
     order = random_order(problem, 2)
     starts, costs = np.empty(problem.operations, np.int64), np.empty(1, np.int64)
-    non_delay_each(problem.shop, new_auction(problem.shop), order[None], starts, costs)
+    non_delay_each(problem.shop, new_queues(problem.shop), order[None], starts, costs)
     assert (problem.build(order, "non-delay") == starts).all()

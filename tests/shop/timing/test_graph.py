@@ -35,8 +35,8 @@ def test_an_arc_is_reversed_alone_and_only_if_no_cycle_arises(seed):
     order = np.random.default_rng(seed).permutation(16).astype(np.int32)
     lines, position, outcomes = sequences(problem, order), np.argsort(order), set()
     for index, line in enumerate(lines):
-        for seat, (tail, head) in enumerate(pairwise(line)):
-            swapped = (*line[:seat], head, tail, *line[seat + 2 :])
+        for slot, (tail, head) in enumerate(pairwise(line)):
+            swapped = (*line[:slot], head, tail, *line[slot + 2 :])
             wanted = (*lines[:index], swapped, *lines[index + 1 :])
             trial, followers = order.copy(), new_followers(problem.shop)
             done = reverse_arc(problem.shop, trial, position[tail], position[head], followers)

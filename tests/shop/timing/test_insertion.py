@@ -6,7 +6,7 @@ import pytest
 from evo.kernels.arrays import NEVER
 from evo.shop.timing.beam import SCORE, new_sons
 from evo.shop.timing.graph import new_followers
-from evo.shop.timing.insertion import insert, new_survey, offer_insertions
+from evo.shop.timing.insertion import Insertion, insert, new_paths, offer_insertions
 from tests.searches import longest_paths, ranks_of, sampled, sequences
 
 
@@ -19,7 +19,7 @@ def partial_order(problem, seed):
 def offered(problem, order, new, by_rank):
     """The score of each graph that is on offer."""
     shop, sons, scores = problem.shop, new_sons(100, False), {}
-    offer_insertions(shop, new_survey(shop), order, new, by_rank, 0, sons)
+    offer_insertions(shop, new_paths(shop), order, Insertion(new, by_rank, 0), sons)
     for son in sons.rows[sons.rows[:, SCORE] < NEVER]:
         grown = np.append(order, np.int32(0))
         insert(shop, grown, new, son, new_followers(shop))
@@ -31,10 +31,10 @@ def offered(problem, order, new, by_rank):
 def every_acyclic_insertion(problem, order, new):
     lines = sequences(problem, order)
     job, machine = problem.shop.job[new], problem.jobs + problem.shop.machine[new]
-    for seats in product(range(len(lines[job]) + 1), range(len(lines[machine]) + 1)):
+    for slots in product(range(len(lines[job]) + 1), range(len(lines[machine]) + 1)):
         grown = list(lines)
-        for line, seat in zip((job, machine), seats, strict=True):
-            grown[line] = (*lines[line][:seat], new, *lines[line][seat:])
+        for line, slot in zip((job, machine), slots, strict=True):
+            grown[line] = (*lines[line][:slot], new, *lines[line][slot:])
         if longest_paths(grown, problem.shop.length) is not None:
             yield tuple(grown)
 

@@ -14,21 +14,28 @@ from evo.kernels.dispatch import by_workspace
 from evo.kernels.jit import inline, kernel
 from evo.kernels.random import Stream, below, uniform
 from evo.shop.model.arrays import Shop
+from evo.shop.model.scales import typical
 from evo.shop.parts import Improver, Search, parameter, require_free_machine_orders
 from evo.shop.problem import CLASSIC_FEATURES, Problem, Schedule
-from evo.shop.timing.dense import Floor, build_dense, is_dense, new_floor
-from evo.shop.timing.non_delay import Auction, build_non_delay, new_auction
+from evo.shop.timing.dense import BitSets, build_dense, is_dense, new_bit_sets
+from evo.shop.timing.non_delay import Queues, build_non_delay, new_queues
 from evo.shop.timing.orders import sort_by_start
 from evo.shop.timing.rules import follow_routes
 
 TRIAL, CURRENT, BEST = range(3)
 
+# The share of the moves that shift a whole job.
 _JOB_MOVE_SHARE = 0.4
 # On average an operation passes this many rivals, and a job this many rounds of operations.
 _REACH = 5
+# A call ends at this share of its first temperature.
 _COOLING = 0.1
 # Calls that follow the priorities strictly make every schedule reachable, whatever it waits for.
 _STRICT_SHARE = 0.1
+# The spread of the logarithm of the delay, which each call draws anew.
+_DELAY_SPREAD = 0.7
+# What the non-delay builder takes for an operation, in steps of an inner loop.
+_STEPS_PER_OPERATION = 100
 
 
 class PrioritySearch(Improver):
@@ -49,7 +56,7 @@ class PrioritySearch(Improver):
     def improve(self, schedule: Schedule, search: Search) -> Schedule:
         problem, shop = search.problem, search.problem.shop
         order = problem.order_of(schedule)
-        walk = Walk(
+        schedules = _Schedules(
             orders=np.tile(order, (2, 1)),
             starts=np.tile(schedule, (3, 1)),
             costs=np.full(3, problem.cost(schedule)),
@@ -57,62 +64,80 @@ class PrioritySearch(Improver):
             cursor=np.zeros(problem.jobs, np.int32),
         )
         fast_path = not self.delay and problem.derived(is_dense)
-        workspace = problem.derived(new_floor) if fast_path else problem.derived(new_auction)
+        workspace = problem.derived(new_bit_sets) if fast_path else problem.derived(new_queues)
         stream, patience = search.stream(), self._draw_patience(search)
         affected = 1 if shop.is_makespan else shop.weight.sum()
-        hot = self.temperature * search.rng.lognormal() * float(shop.length.mean() * affected)
+        hot = self.temperature * search.rng.lognormal() * float(typical(shop.length) * affected)
         cooling = _COOLING ** (1 / self.moves)
-        for batch in search.batches(self.moves, 100 * problem.operations):
-            temperature = hot * cooling**batch.start
-            _anneal(shop, workspace, stream, walk, len(batch), patience, temperature, cooling)
+        for batch in search.batches(self.moves, _STEPS_PER_OPERATION * problem.operations):
+            stretch = _Stretch(len(batch), patience, hot * cooling**batch.start, cooling)
+            _anneal(shop, workspace, stream, schedules, stretch)
             search.evaluations += len(batch)
-            if walk.costs[BEST] < search.best_cost:
-                search.offer(walk.starts[BEST])
-        return np.array(walk.starts[BEST])
+            if schedules.costs[BEST] < search.best_cost:
+                search.offer(schedules.starts[BEST])
+        return np.array(schedules.starts[BEST])
 
     def _draw_patience(self, search: Search) -> int:
         problem, strict = search.problem, NEVER // 4 // search.problem.operations
         if self.delay and search.rng.random() < _STRICT_SHARE:
             return strict
-        delay = self.delay * search.rng.lognormal(sigma=0.7) * problem.shop.length.mean()
+        delay = (
+            self.delay * search.rng.lognormal(sigma=_DELAY_SPREAD) * typical(problem.shop.length)
+        )
         rounds = problem.operations / min(problem.jobs, problem.machines)
         return min(strict, 1 + int(delay * rounds))
 
 
-class Walk(NamedTuple):
+class _Schedules(NamedTuple):
     # A row each for the trial, the current and, but for its order, the best schedule.
     orders: Indices
     starts: Times
     costs: Times
+    # Scratch space for putting routes right.
     unrouted: Indices
     cursor: Indices
 
 
-def _by_auction(
-    auction: Auction, shop: Shop, order: Indices, starts: Times, kept: int, patience: int
+class _Stretch(NamedTuple):
+    """The moves of one kernel call. The temperature is multiplied by `cooling` after each."""
+
+    moves: int
+    # As `timing.non_delay` defines it.
+    patience: int
+    temperature: float
+    cooling: float
+
+
+def _by_queues(
+    queues: Queues, shop: Shop, order: Indices, starts: Times, kept: int, patience: int
 ) -> int:
-    return build_non_delay(shop, auction, order, starts, kept, patience)
+    return build_non_delay(shop, queues, order, starts, kept, patience)
 
 
-def _on_floor(floor: Floor, shop: Shop, order: Indices, starts: Times, kept: int, _: int) -> int:
-    return build_dense(shop, floor, order, starts, kept)
+def _by_bit_sets(
+    sets: BitSets, shop: Shop, order: Indices, starts: Times, kept: int, _: int
+) -> int:
+    return build_dense(shop, sets, order, starts, kept)
 
 
-_rebuild = by_workspace({Auction: _by_auction, Floor: _on_floor})
+_rebuild = by_workspace({Queues: _by_queues, BitSets: _by_bit_sets})
 
 
 @kernel
 def _anneal(
     shop: Shop,
-    workspace: Auction | Floor,
+    workspace: Queues | BitSets,
     stream: Stream,
-    walk: Walk,
-    moves: int,
-    patience: int,
-    temperature: float,
-    cooling: float,
+    schedules: _Schedules,
+    stretch: _Stretch,
 ) -> None:
-    orders, starts, costs, trial = walk.orders, walk.starts, walk.costs, walk.orders[TRIAL]
+    moves, patience, temperature, cooling = stretch
+    orders, starts, costs, trial = (
+        schedules.orders,
+        schedules.starts,
+        schedules.costs,
+        schedules.orders[TRIAL],
+    )
     for _ in range(moves):
         copy(orders[CURRENT], trial)
         first = below(stream, len(trial))
@@ -121,8 +146,8 @@ def _anneal(
         else:
             _pass_rivals(shop, stream, trial, first)
         if shop.routed:
-            copy(trial, walk.unrouted)
-            follow_routes(shop, walk.unrouted, trial, walk.cursor)
+            copy(trial, schedules.unrouted)
+            follow_routes(shop, schedules.unrouted, trial, schedules.cursor)
         copy(starts[CURRENT], starts[TRIAL])
         cost = _rebuild(workspace, shop, trial, starts[TRIAL], first, patience)
         if cost - costs[CURRENT] <= -temperature * math.log(1 - uniform(stream)):

@@ -79,7 +79,7 @@ def test_tuned_rules_beat_the_papers_on_due_dates():
 
 
 def test_dispatching_finishes_a_schedule_when_time_has_run_out():
-    problem = Problem(evo.read("assembly-3000x10-1"))
+    problem = Problem(evo.read("assembly-700x10-1"))
     schedule = next(Dispatch().construct(search_on(problem, deadline=0.0)))
     assert (problem.rebuilt(schedule) == schedule).all()
 

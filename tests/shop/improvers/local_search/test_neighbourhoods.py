@@ -10,35 +10,35 @@ from evo.shop.improvers.local_search.classic.neighbourhoods import (
     Reinsertion,
     propose,
 )
-from evo.shop.improvers.local_search.classic.tour import reject, start_tour
+from evo.shop.improvers.local_search.classic.timed_order import new_timed_order, reject
 from evo.shop.timing.beam import new_sons
 from evo.shop.timing.graph import new_followers
-from evo.shop.timing.insertion import new_survey
+from evo.shop.timing.insertion import new_paths
 from tests.searches import from_times, longest_paths, random_schedule, sampled, sequences
 
 
 def neighbours(problem, kind, draws, depth=3, seed=0):
     """A random schedule's graph, and the graphs of neighbours drawn from it."""
-    shop, tour = problem.shop, start_tour(random_schedule(problem, seed), problem)
+    shop, timed = problem.shop, new_timed_order(random_schedule(problem, seed), problem)
     hood = Neighbourhood(NEIGHBOURHOODS.index(kind), depth, new_followers(shop))
     reinserts = kind == "h-reinsertion" and not shop.permutation
-    reinsertion = Reinsertion(new_survey(shop), new_sons(1, False)) if reinserts else None
+    reinsertion = Reinsertion(new_paths(shop), new_sons(1, False)) if reinserts else None
     stream, found = np.zeros(1, np.uint64), set()
     for _ in range(draws):
         # Outside a kernel, the generator's intended overflow raises a warning.
         with np.errstate(over="ignore"):
-            first, last, number = propose(shop, tour, hood, reinsertion, stream)
+            first, last, number = propose(shop, timed, hood, reinsertion, stream)
         if number != NONE:
-            found.add(sequences(problem, tour.trial))
-        reject(tour, first, last)
-        assert (tour.trial == tour.order).all()
-    return sequences(problem, tour.order), found
+            found.add(sequences(problem, timed.trial))
+        reject(timed, first, last)
+        assert (timed.trial == timed.order).all()
+    return sequences(problem, timed.order), found
 
 
 def interchanges(problem, lines):
     for index, line in enumerate(lines):
-        for seat, (first, second) in enumerate(pairwise(line)):
-            swapped = (*line[:seat], second, first, *line[seat + 2 :])
+        for slot, (first, second) in enumerate(pairwise(line)):
+            swapped = (*line[:slot], second, first, *line[slot + 2 :])
             graph = (*lines[:index], swapped, *lines[index + 1 :])
             keeps_routes = not problem.shop.routed or index >= problem.jobs
             if keeps_routes and longest_paths(graph, problem.shop.length):

@@ -1,4 +1,9 @@
-"""The four neighbourhoods of section 4a of Bräsel et al. (2006), as changes to a tour's trial."""
+"""The four neighbourhoods of section 4a of Bräsel et al. (2006), as changes to the trial order.
+
+API interchanges an adjacent pair of operations of a job or a machine, and crit-API such a pair on a
+critical path. k-API makes up to k interchanges, and h-reinsertion puts up to h operations of one
+job back where they cost least.
+"""
 
 from typing import NamedTuple
 
@@ -6,11 +11,11 @@ from evo.kernels.arrays import Indices, Times, move, swap
 from evo.kernels.jit import inline, routine
 from evo.kernels.random import Stream, below, two_below
 from evo.kernels.widening import wide
-from evo.shop.improvers.local_search.classic.tour import Tour
+from evo.shop.improvers.local_search.classic.timed_order import TimedOrder
 from evo.shop.model.arrays import Shop
 from evo.shop.timing.beam import Sons, forget_sons
 from evo.shop.timing.graph import Followers, reverse_arc
-from evo.shop.timing.insertion import Survey, insert, offer_insertions
+from evo.shop.timing.insertion import Insertion, Paths, insert, offer_insertions
 from evo.shop.timing.rules import travel
 
 NEIGHBOURHOODS = ("api", "crit-api", "k-api", "h-reinsertion")
@@ -21,7 +26,7 @@ Move = tuple[int, int, int]
 
 
 class Reinsertion(NamedTuple):
-    survey: Survey
+    paths: Paths
     sons: Sons
 
 
@@ -34,25 +39,29 @@ class Neighbourhood(NamedTuple):
 
 @routine
 def propose(
-    shop: Shop, tour: Tour, hood: Neighbourhood, reinsertion: Reinsertion | None, stream: Stream
+    shop: Shop,
+    timed: TimedOrder,
+    hood: Neighbourhood,
+    reinsertion: Reinsertion | None,
+    stream: Stream,
 ) -> Move:
     """Turn the trial into a random neighbour. If none is found, the move's number is NONE.
 
     Numba compiles the insertion machinery only for callers that hand it in.
     """
     if reinsertion is not None:
-        return _reinsert(shop, tour.trial, hood, reinsertion, stream)
+        return _reinsert(shop, timed.trial, hood, reinsertion, stream)
     if shop.permutation:
-        return _shift_jobs(shop, tour.trial, hood, stream)
-    first, last, number = len(tour.trial), 0, NONE
+        return _shift_jobs(shop, timed.trial, hood, stream)
+    first, last, number = len(timed.trial), 0, NONE
     for _ in range(1 + below(stream, hood.depth) if hood.kind == K_API else 1):
         if hood.kind == CRIT_API:
-            tail, head = _critical_arc(shop, tour.order, tour.starts, stream)
+            tail, head = _critical_arc(shop, timed.order, timed.starts, stream)
         else:
-            tail, head = _any_arc(shop, tour.trial, stream)
+            tail, head = _any_arc(shop, timed.trial, stream)
         if head != NONE:
-            pair = _pair(shop, tour.trial[tail], tour.trial[head])
-            if reverse_arc(shop, tour.trial, tail, head, hood.followers):
+            pair = _pair(shop, timed.trial[tail], timed.trial[head])
+            if reverse_arc(shop, timed.trial, tail, head, hood.followers):
                 first, last, number = min(first, tail), max(last, head), pair
     return first, last, number
 
@@ -155,7 +164,7 @@ def _reinsert(
     for kept in range(size, len(order)):
         new = wide(order[kept])
         forget_sons(sons)
-        offer_insertions(shop, reinsertion.survey, order[:kept], new, False, 0, sons)
+        offer_insertions(shop, reinsertion.paths, order[:kept], Insertion(new, False, 0), sons)
         insert(shop, order[: kept + 1], new, sons.rows[0], hood.followers)
     return 0, len(order) - 1, number
 

@@ -1,4 +1,4 @@
-"""The loops of annealing and tabu search over a tour."""
+"""The loops of annealing and tabu search over an order of operations."""
 
 import math
 from typing import NamedTuple
@@ -14,14 +14,14 @@ from evo.shop.improvers.local_search.classic.neighbourhoods import (
     Reinsertion,
     propose,
 )
-from evo.shop.improvers.local_search.classic.tour import (
+from evo.shop.improvers.local_search.classic.timed_order import (
     BEST,
     CURRENT,
-    Tour,
+    TimedOrder,
     accept,
     evaluate,
+    new_timed_order,
     reject,
-    start_tour,
 )
 from evo.shop.improvers.local_search.tabu_list import TabuList, end_step, is_step_over, weigh
 from evo.shop.model.arrays import Shop
@@ -30,7 +30,7 @@ from evo.shop.parts import Search
 from evo.shop.problem import Schedule
 from evo.shop.timing.beam import new_sons
 from evo.shop.timing.graph import new_followers
-from evo.shop.timing.insertion import new_survey
+from evo.shop.timing.insertion import new_paths
 
 
 class _Batch(NamedTuple):
@@ -56,8 +56,8 @@ class ClassicTrajectory:
         hood = Neighbourhood(kind, depth, problem.derived(new_followers))
         reinsertion = None
         if neighbourhood == "h-reinsertion" and not problem.shop.permutation:
-            reinsertion = Reinsertion(problem.derived(new_survey), new_sons(1, False))
-        self._tour = start_tour(schedule, problem)
+            reinsertion = Reinsertion(problem.derived(new_paths), new_sons(1, False))
+        self._tour = new_timed_order(schedule, problem)
         self._arguments = problem.shop, self._tour, hood, reinsertion
 
     @property
@@ -80,31 +80,31 @@ class ClassicTrajectory:
 @kernel
 def _anneal(
     shop: Shop,
-    tour: Tour,
+    timed: TimedOrder,
     hood: Neighbourhood,
     reinsertion: Reinsertion | None,
     batch: _Batch,
 ) -> int:
     evaluations, (temperatures, goal, stream) = 0, batch
     for temperature in temperatures:
-        first, last, number = propose(shop, tour, hood, reinsertion, stream)
+        first, last, number = propose(shop, timed, hood, reinsertion, stream)
         if number == NONE:
             continue
         evaluations += 1
-        rise = evaluate(shop, tour, first, last, flag(False)) - tour.costs[CURRENT]
+        rise = evaluate(shop, timed, first, last, flag(False)) - timed.costs[CURRENT]
         if rise <= 0 or uniform(stream) < math.exp(-rise / temperature):
-            accept(shop, tour, first, last)
-            if tour.costs[BEST] <= goal:
+            accept(shop, timed, first, last)
+            if timed.costs[BEST] <= goal:
                 break
         else:
-            reject(tour, first, last)
+            reject(timed, first, last)
     return evaluations
 
 
 @kernel
 def _tabu_search(
     shop: Shop,
-    tour: Tour,
+    timed: TimedOrder,
     hood: Neighbourhood,
     reinsertion: Reinsertion | None,
     tabu: TabuList,
@@ -113,21 +113,21 @@ def _tabu_search(
     evaluations, stream = 0, tabu.stream
     for _ in range(limits.draws):
         seed, cost = stream[0], NEVER
-        first, last, number = propose(shop, tour, hood, reinsertion, stream)
+        first, last, number = propose(shop, timed, hood, reinsertion, stream)
         if number != NONE:
             evaluations += 1
-            cost = evaluate(shop, tour, first, last, flag(False))
-            reject(tour, first, last)
-        weigh(tabu, number, float(cost - tour.costs[CURRENT]), cost < tour.costs[BEST], seed)
+            cost = evaluate(shop, timed, first, last, flag(False))
+            reject(timed, first, last)
+        weigh(tabu, number, float(cost - timed.costs[CURRENT]), cost < timed.costs[BEST], seed)
         if not is_step_over(tabu):
             continue
         if tabu.step[0].allowed:
             # The same random state gives the same neighbour, so it need not be stored.
             seed, stream[0] = stream[0], tabu.step[0].seed
-            first, last, number = propose(shop, tour, hood, reinsertion, stream)
+            first, last, number = propose(shop, timed, hood, reinsertion, stream)
             stream[0] = seed
-            accept(shop, tour, first, last)
+            accept(shop, timed, first, last)
         end_step(tabu, number)
-        if tour.costs[BEST] <= limits.goal:
+        if timed.costs[BEST] <= limits.goal:
             break
     return evaluations

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from evo.shop.improvers.local_search.classic.tour import (
+from evo.shop.improvers.local_search.classic.timed_order import (
     BEST,
     CURRENT,
     accept,
     evaluate,
+    new_timed_order,
     reject,
-    start_tour,
 )
 from tests.searches import random_schedule, sampled
 
@@ -16,19 +16,19 @@ from tests.searches import random_schedule, sampled
 @pytest.mark.parametrize("constrained", [False, True])
 def test_evaluating_only_the_change_agrees_with_a_full_build(objective, constrained):
     problem = sampled("open", 12, 10, 0, objective, breaks=constrained, transport=constrained)
-    tour, rng = start_tour(random_schedule(problem), problem), np.random.default_rng(0)
-    visited = [tour.costs[CURRENT]]
+    timed, rng = new_timed_order(random_schedule(problem), problem), np.random.default_rng(0)
+    visited = [timed.costs[CURRENT]]
     for _ in range(60):
         first = int(rng.integers(problem.operations - 5))
         last = first + int(rng.integers(1, 6))
-        rng.shuffle(tour.trial[first : last + 1])
-        schedule = problem.build(tour.trial)
-        assert evaluate(problem.shop, tour, first, last, False) == problem.cost(schedule)
+        rng.shuffle(timed.trial[first : last + 1])
+        schedule = problem.build(timed.trial)
+        assert evaluate(problem.shop, timed, first, last, False) == problem.cost(schedule)
         if rng.random() < 0.5:
-            accept(problem.shop, tour, first, last)
-            assert (tour.starts == schedule).all()
+            accept(problem.shop, timed, first, last)
+            assert (timed.starts == schedule).all()
             visited.append(problem.cost(schedule))
         else:
-            reject(tour, first, last)
-        assert (tour.trial == tour.order).all()
-    assert tour.costs[BEST] == problem.cost(tour.best_starts) == min(visited)
+            reject(timed, first, last)
+        assert (timed.trial == timed.order).all()
+    assert timed.costs[BEST] == problem.cost(timed.best_starts) == min(visited)
