@@ -115,7 +115,7 @@ def test_plans_with_the_same_rows_are_told_apart():
 
 
 def test_lateness_can_be_negative():
-    problem = Problem(replace(GEARS, jobs=(WHEEL,)), "maximum-lateness")
+    problem = Problem(replace(GEARS, jobs=(WHEEL, Job("brass", ()))), "maximum-lateness")
     cost = problem.cost(problem.build(np.arange(2)))
     assert problem.objective.value(problem.lower_bound) <= problem.objective.value(cost) == -38
 
