@@ -112,7 +112,8 @@ def _starting_state(instance: Instance, draw: random.Random) -> Instance:
         replace(each, ready=draw.randint(0, 30), family=draw.choice(families))
         for each in instance.machines
     )
-    past = Past(*(draw.randint(0, 40) for _ in range(3)), tuple(m.ready for m in machines))
+    makespan, flow_time, changeover = (draw.randint(0, 40) for _ in range(3))
+    past = Past(makespan, flow_time, changeover, tuple(m.ready for m in machines))
 
     def changed(job: Job) -> Job:
         location = draw.choice((None, *range(count)))

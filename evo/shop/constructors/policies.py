@@ -116,7 +116,7 @@ def _latest_starts(traits: Traits, problem: Problem, choices: Indices) -> Floats
     plant = problem.plant
     job = plant.operations["job"]
     lengths = np.where(choices == UNUSED, 0, least_lengths(plant)).astype(np.float64)
-    work = np.bincount(job, lengths, problem.jobs)
+    work = np.bincount(job, lengths, problem.jobs).astype(np.float64)
     stretch = _between(0.5, 8, traits.waiting)
     targets = _targets(traits, plant, work, stretch)
     for later, earlier in problem.derived_from_plant(_links_from_last_to_first):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from evo.kernels.arrays import Array
 from evo.shop.parts import ANY_FEATURE, Constructor, Search, parameter
 from evo.shop.problem import Schedule
 
@@ -14,6 +15,7 @@ class RandomOrder(Constructor):
 
     def construct(self, search: Search) -> Iterator[Schedule]:
         problem = search.problem
+        order: Array
         while True:
             search.evaluations += 1
             if self.whole_jobs:

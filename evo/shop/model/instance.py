@@ -277,7 +277,9 @@ class Instance:
         )
         # An operation without length may have to wait one tick for a changeover to be told apart.
         changeovers = [
-            calendar.longest_span(max(c.duration for c in m.changeovers)) + 1 if m.changeovers else 0
+            calendar.longest_span(max(c.duration for c in m.changeovers)) + 1
+            if m.changeovers
+            else 0
             for m, calendar in zip(self.machines, self.calendars, strict=True)
         ]
 

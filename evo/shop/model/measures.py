@@ -49,6 +49,7 @@ def measure(instance: Instance, by_job: list[list[Block]], objective: str) -> Fr
     lateness = [(job.weight, end - job.due) for job, end in finished if job.due is not None]
     blocks, past = [block for each in by_job for block in each], instance.past
     ticks: Ticks
+    total: Ticks
     match objective:
         case "makespan":
             ticks = max(past.makespan, *(block.end for block in blocks))
@@ -70,7 +71,9 @@ def measure(instance: Instance, by_job: list[list[Block]], objective: str) -> Fr
             return Fraction(tardy, instance.weight_scale)
         case "total-changeover":
             machines = by_machine(instance, by_job)
-            ticks = past.changeover + sum(sum(changeovers(instance, each)) for each in machines)
+            ticks = past.changeover + sum(
+                time for each in machines for time in changeovers(instance, each)
+            )
         case "total-workload":
             ticks = sum(_workloads(instance, blocks))
         case "largest-workload":

@@ -280,7 +280,8 @@ def _without_empty_jobs(instance: Instance) -> tuple[list[int], list[list[int]]]
     jobs = instance.jobs
     numbers = {job.name: number for number, job in enumerate(jobs)}
     graph = {numbers[job.name]: [numbers[name] for name in job.after] for job in jobs}
-    releases, earlier, links = [job.release for job in jobs], [[]] * len(jobs), 0
+    releases, links = [job.release for job in jobs], 0
+    earlier: list[list[int]] = [[] for _ in jobs]
     for number in TopologicalSorter(graph).static_order():
         empty = [other for other in graph[number] if not jobs[other].operations]
         releases[number] = max(releases[other] for other in (number, *empty))

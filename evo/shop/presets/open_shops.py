@@ -9,10 +9,11 @@ from evo.shop.timing.dense import is_dense
 _LARGE_SHOP = 700
 # Up to this many, short hot runs of annealing with frequent restarts find an optimum soonest.
 _SMALL_SHOP = 40
-# A move times half of the operations again, on average, and a dispatched schedule costs as much as
-# this many moves.
+# Annealing makes about this many moves in a second, divided by the number of operations.
 _OPERATIONS_PER_SECOND = 25_000_000
+# A dispatched schedule takes as long as this many moves, plus the overhead over the operations.
 _MOVES_PER_SAMPLE = 80
+_SAMPLE_OVERHEAD = 15_000
 # A run's effort is the moves that it can afford for each operation. Below this effort it makes one
 # walk, which starts colder the less time it has to recover. Above it, a population pays.
 _AMPLE_EFFORT = 10_000
@@ -55,7 +56,8 @@ def general_layers(problem: Problem, budget: Budget) -> list[Layer]:
     if effort >= _AMPLE_EFFORT:
         return ["general", settings | {"improver.moves": int(moves / _CALLS_OF_A_POPULATION)}]
     # Each of the walk's two members is the best of its own samples.
-    samples = min(_MOST_SAMPLES, int(_DISPATCH_SHARE * moves / _MOVES_PER_SAMPLE / 2))
+    per_sample = _MOVES_PER_SAMPLE + _SAMPLE_OVERHEAD / problem.operations
+    samples = min(_MOST_SAMPLES, int(_DISPATCH_SHARE * moves / per_sample / 2))
     settings["constructor.samples"] = 1 if budget.has_start else 1 + samples
     settings["improver.moves"] = 1 + int(moves / _CALLS_OF_ONE_WALK)
     return ["general", "one-walk", settings | {"mutation_rate": 0.0}]
