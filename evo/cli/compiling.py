@@ -35,7 +35,13 @@ _SPACES = {
 }
 # Each process takes about 400 MB, and more of them would mostly wait for the same kernels.
 _MOST_PROCESSES = 8
-_MOMENT = {"time_limit": 0.02, "islands": 2, "executor": "local", "tracking": False, "seed": 1}
+_MOMENT: dict[str, Any] = {
+    "time_limit": 0.02,
+    "islands": 2,
+    "executor": "local",
+    "tracking": False,
+    "seed": 1,
+}
 
 
 class Case(NamedTuple):

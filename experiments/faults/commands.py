@@ -32,7 +32,7 @@ def started_evo(arguments, **options):
                 kill(family_of(process.pid))
 
 
-def saved_voyage(folder):
+def saved_state(folder):
     with suppress(OSError), np.load(Path(folder) / "checkpoint.npz") as arrays:
         return json.loads(arrays["header"].tobytes())["state"]
     return {}
@@ -40,7 +40,7 @@ def saved_voyage(folder):
 
 def saved_generation(folder):
     """How far the slowest island is in a run's checkpoint; below 0 before the search."""
-    return min((each["generation"] for each in saved_voyage(folder).get("islands", ())), default=-2)
+    return min((each["generation"] for each in saved_state(folder).get("islands", ())), default=-2)
 
 
 def schedule_in(folder):

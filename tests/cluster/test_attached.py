@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import evo
-from experiments.faults.commands import run_evo, saved_voyage, schedule_in, started_evo
+from experiments.faults.commands import run_evo, saved_state, schedule_in, started_evo
 from experiments.faults.nodes import cluster, family_of, free_port, kill, wait_for, workers_among
 from tests.plugins import FRAGILE, GATE, MIRROR
 
@@ -54,7 +54,7 @@ def test_a_lost_node_changes_nothing_and_plug_ins_travel(folder, head):
     options = " ".join(f"--set {key}={value}" for key, value in settings.items())
     environment = head.environment | {"RAY_ADDRESS": head.address}
     with started_evo(f"{RUN} --islands 2 --generations 90 {options}", env=environment) as driver:
-        wait_for(lambda: saved_voyage("run").get("unfinished") or driver.poll())
+        wait_for(lambda: saved_state("run").get("unfinished") or driver.poll())
         assert [len(workers_among(family_of(node.pid))) for node in nodes] == [1, 1]
         kill(family_of(nodes[0].pid))
         closed.unlink()

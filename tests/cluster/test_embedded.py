@@ -28,7 +28,7 @@ def undisturbed(generations):
 
 def test_a_killed_worker_and_a_killed_driver_change_nothing(store):
     with started_evo(f"{RUN} --generations 1000000 {OFTEN}") as driver:
-        wait_for(lambda: saved_generation("run") > 0)
+        wait_for(lambda: saved_generation("run") > 0 and runs_in(store))
         family = family_of(driver.pid)
         pids = {each.pid for each in family}
         addresses = {link.laddr.ip for link in psutil.net_connections() if link.pid in pids}
@@ -54,7 +54,8 @@ def test_a_killed_worker_and_a_killed_driver_change_nothing(store):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_to_the_whole_group_saves_the_run_and_leaves_no_process(store, number):
     with started_evo(f"{RUN} --time-limit 600 {OFTEN} --json") as driver:
-        wait_for(lambda: saved_generation("run") > 0)
+        wait_for(lambda: saved_generation("run") > 0 and runs_in(store))
+        wait_for(lambda: workers_among(family_of(driver.pid)))
         family = family_of(driver.pid)
         os.killpg(driver.pid, number)
         output, errors = driver.communicate()
