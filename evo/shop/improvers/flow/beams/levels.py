@@ -62,8 +62,19 @@ def first_levels(width: int, jobs: int, dtype: type, *node_shape: int) -> tuple[
 
 
 def new_children(width: int, jobs: int, dtype: type) -> Children:
-    room = 2 * width + LANES * jobs
+    room = _room_for(width, jobs)
     return Children(np.empty(room, dtype), np.empty(room, np.int32), lane_rows(dtype, 1))
+
+
+def narrowed(children: Children, width: int, jobs: int) -> Children:
+    """The part of the room that a narrower level needs."""
+    room = _room_for(width, jobs)
+    return children._replace(guide=children.guide[:room], code=children.code[:room])
+
+
+def _room_for(width: int, jobs: int) -> int:
+    """The children kept, as many again before the worse are dropped, and those of one block."""
+    return 2 * width + LANES * jobs
 
 
 def best_children(

@@ -23,6 +23,7 @@ from evo.shop.improvers.flow.beams.levels import (
     has_room,
     inherit_waiting,
     jobs_placed,
+    narrowed,
     new_children,
 )
 from evo.shop.improvers.flow.flow_table import flow_table, is_regular_flow, narrowest
@@ -78,11 +79,10 @@ class TwoSidedBeam(Constructor):
         """The sequences that the beams find, the best first."""
         problem, times = search.problem, _mirrored_times(search.problem)
         origin = int(problem.shop.release[0])
-        found = [problem.build(problem.operations_of(_by_slope(times[0])))]
-        search.offer(found[0])
+        found: list[Schedule] = []
         for width in self._widths(search, _widest(times)):
-            # The first beam knows no good makespan, and must not be steered by a poor one.
-            limit = search.best_cost - origin if width > LANES or len(found) > 1 else math.inf
+            # The first beam has no limit, so that it always gives a sequence.
+            limit = search.best_cost - origin if found else math.inf
             sequence, is_complete = _search_beam(times, width, float(limit), search)
             if sequence is not None:
                 found.append(problem.build(problem.operations_of(sequence)))
@@ -162,23 +162,24 @@ class _Step(NamedTuple):
 def _search_beam(
     times: Array, width: int, limit: float, search: Search
 ) -> tuple[Indices | None, bool]:
-    """The best sequence found below `limit`, and whether no other can be better."""
+    """A sequence, unless all nodes reach `limit`, and whether no other can be better."""
     (_, jobs, machines), dtype = times.shape, times.dtype.type
     widths, loads = _level_widths(times, width).tolist(), times.sum(axis=1)
     level, following = first_levels(widths[-1], jobs, dtype, 2, 2, machines)
     children, rest = new_children(widths[-1], jobs, dtype), lane_rows(dtype, machines)
     pricing = Pricing(typical(times[0]) or 1, machines, search.rng)
-    history, nodes, leader, is_complete = [], 1, 0, True
+    history: list[Indices] = []
+    # The leader is the node with the lowest guide.
+    nodes, leader, is_complete = 1, 0, True
     for depth, level_width in enumerate(widths):
         if search.should_stop():
-            return None, False
+            return _sequence_of(history, leader, times[0]), False
         side, node = depth % 2, level.blocks[leader // LANES, ..., leader % LANES]
         idle = node[:, _ENDS] - node[:, _WORK]
         bounds = loads[0] + idle[0] + idle[1, ::-1]
         prices = pricing.prices(node[:, _ENDS], bounds, jobs - depth, limit)
         step = _Step(side, times, loads, prices, times[side] @ prices.work[side], limit)
-        room = 2 * level_width + LANES * jobs
-        within = children._replace(guide=children.guide[:room], code=children.code[:room])
+        within = narrowed(children, level_width, jobs)
         expand = partial(_expand, step, level, rest, within)
         codes, is_cut = best_children(expand, within, nodes, level_width, jobs * machines)
         search.evaluations += -(-nodes // jobs)
@@ -192,8 +193,13 @@ def _search_beam(
     # The last guide is a multiple of the makespan, but may have been rounded.
     ends = level.blocks[: -(-nodes // LANES), :, _ENDS]
     makespans = (ends[:, 0] + ends[:, 1, ::-1]).max(axis=1).ravel()[:nodes]
-    placed = jobs_placed(history, int(makespans.argmin()), jobs)
-    return np.concatenate((placed[::2], placed[1::2][::-1])), is_complete
+    return _sequence_of(history, int(makespans.argmin()), times[0]), is_complete
+
+
+def _sequence_of(history: list[Indices], node: int, times: Array) -> Indices:
+    """A node's prefix, then any jobs that it has not placed, then its suffix."""
+    placed, by_slope = jobs_placed(history, node, len(times)), _by_slope(times)
+    return np.concatenate((placed[::2], by_slope[~np.isin(by_slope, placed)], placed[1::2][::-1]))
 
 
 @kernel
