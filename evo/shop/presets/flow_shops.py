@@ -18,7 +18,7 @@ _FEWEST_PASSES, _MOST_PASSES = 10, 2500
 # Changeovers make a move's effect larger, so they need a higher temperature.
 _TEMPERATURE, _TEMPERATURE_WITH_CHANGEOVERS = 0.6, 1.6
 # The beams' share of the time grows with the jobs, of which this many get the largest share.
-_LARGEST_BEAM_SHARE, _JOBS_FOR_LARGEST_SHARE = 0.8, 300
+_LARGEST_BEAM_SHARE, _JOBS_FOR_LARGEST_SHARE = 0.8, 100
 
 
 def layers(problem: Problem, budget: Budget) -> list[Layer]:
