@@ -6,6 +6,7 @@ from evo.shop.improvers.flow.beams.forward import FlowBeam
 from evo.shop.improvers.flow.beams.two_sided import TwoSidedBeam
 from evo.shop.improvers.flow.insertion.inserters import has_heads_and_tails
 from evo.shop.parts import suits
+from evo.shop.presets.open_shops import general_layers
 from evo.shop.problem import Problem
 
 # Up to this many operations, propagation helps jobs to pass each other.
@@ -24,7 +25,7 @@ _LARGEST_BEAM_SHARE, _JOBS_FOR_LARGEST_SHARE = 0.8, 100
 def layers(problem: Problem, budget: Budget) -> list[Layer]:
     if "plan-distance" in problem.features:
         # An operation may have to wait for its planned start, which no sequence of jobs can say.
-        return ["general"]
+        return general_layers(problem, budget)
     chosen: list[Layer] = ["flow"]
     if suits(FlowBeam(), problem):
         chosen.append("beam")

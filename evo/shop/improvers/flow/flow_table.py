@@ -87,7 +87,9 @@ def changeovers_by_family(problem: Problem) -> tuple[Indices, Times]:
     for stop, machine in enumerate(problem.shop.machine[: problem.machines]):
         number, own = plant.machines[machine]["changeover_table"], families[:, stop]
         if number != NONE:
-            changeovers[:, :-1, stop] = plant.changeovers[number][np.ix_([*own, NO_FAMILY], own)]
+            changeovers[:, :-1, stop] = plant.changeovers[number][
+                np.ix_(np.append(own, NO_FAMILY), own)
+            ]
     return np.append(family, len(families)).astype(np.int32), changeovers
 
 

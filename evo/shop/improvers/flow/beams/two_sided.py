@@ -45,6 +45,8 @@ _ENDS, _WORK = 0, 1
 _WIDENING = 4
 # Making a node costs as much as scoring this many of its children.
 _NODE_COST = 40
+# Holding and sorting the children takes this many numbers for each node that is kept.
+_NUMBERS_FOR_CHILDREN = 12
 # Guides must tell apart this many steps within the typical duration.
 _RESOLUTION = 256
 
@@ -129,14 +131,16 @@ def _by_slope(times: Array) -> Indices:
 def _most_nodes(times: Array) -> int:
     """How many nodes fit in a level, if two levels and their children take half of the memory."""
     _, jobs, machines = times.shape
-    return MOST_BYTES // 2 // (times.itemsize * (8 * machines + 12) + jobs // 4)
+    # In both levels a node has four numbers for each machine and a bit for each job.
+    node_bytes = times.itemsize * (8 * machines + _NUMBERS_FOR_CHILDREN) + jobs // 4
+    return int(MOST_BYTES // 2 // node_bytes)
 
 
 def _level_widths(times: Array, width: int) -> Array:
     """`width` holds halfway. A level with fewer jobs left is wider, so that all take equal time."""
     jobs = times.shape[1]
     widths = width * (jobs / 2 + _NODE_COST) / (np.arange(jobs, 0, -1) + _NODE_COST)
-    return np.clip(widths.astype(np.int64), 1, _most_nodes(times))
+    return np.asarray(np.clip(widths, 1, _most_nodes(times)), np.int64)
 
 
 def _widest(times: Array) -> int:

@@ -73,10 +73,14 @@ class Move(NamedTuple):
 def new_heads_and_tails(table: FlowTable) -> HeadsAndTails:
     dtype = narrowest(table.horizon, np.uint16, np.int32, np.int64)
     (jobs, machines), none = table.times.shape, np.zeros_like(table.release)
-    forward_times = np.column_stack((table.times, none))
-    times = np.array([forward_times, np.column_stack((table.times[:, ::-1], table.release))], dtype)
-    release = np.array([table.release, none], dtype)
-    changeovers = np.array([table.changeovers, table.changeovers.swapaxes(0, 1)[..., ::-1]], dtype)
+
+    def both(forward: Array, backward: Array) -> Array:
+        return np.array([forward, backward], dtype)
+
+    backward_times = np.column_stack((table.times[:, ::-1], table.release))
+    times = both(np.column_stack((table.times, none)), backward_times)
+    release = both(table.release, none)
+    changeovers = both(table.changeovers, table.changeovers.swapaxes(0, 1)[..., ::-1])
     return HeadsAndTails(
         times=times,
         release=release,

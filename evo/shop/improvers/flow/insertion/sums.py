@@ -4,7 +4,7 @@ Every job behind the inserted one may end later, so each position costs a pass o
 sequence. Sixteen neighbouring positions share that pass, one in each lane.
 """
 
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -49,7 +49,8 @@ def new_in_lanes(table: FlowTable, terms: CostTerms, highest_cost: int) -> InLan
 
 
 def _narrowed(record: Numbers, dtype: type) -> Numbers:
-    return record._make(f.astype(dtype, "C") if isinstance(f, np.ndarray) else f for f in record)
+    fields: list[Any] = [f.astype(dtype, "C") if isinstance(f, np.ndarray) else f for f in record]
+    return type(record)(*fields)
 
 
 def best_insertion(space: InLanes, sequence: Indices) -> tuple[int, int]:
