@@ -95,6 +95,5 @@ def _distance_from_plan(block: Block) -> Ticks:
     planned = block.operation.planned
     if planned is None:
         return 0
-    return (
-        abs(block.start - planned.start) + (block.machine != planned.machine) * block.option.length
-    )
+    moved = max(block.start - planned.start, planned.start - block.start)
+    return moved + (block.option.length if block.machine != planned.machine else 0)
