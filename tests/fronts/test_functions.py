@@ -114,7 +114,7 @@ def test_a_run_saves_its_front_and_tracks_its_hypervolume(store, folder):
     result = minimize(generations=4, output="run", tracking=True)
     loaded = evo.load("run")
     assert loaded == result and np.array_equal(loaded.front[-1].x, result.front[-1].x)
-    with open("run/front.csv") as file:
+    with (folder / "run/front.csv").open() as file:
         headings, *rows = csv.reader(file)
     assert headings == ["member", "f1", "f2", "x0", "x1", "x2", "x3"]
     assert [(float(row[1]), float(row[2])) for row in rows] == values(result)

@@ -14,21 +14,21 @@ from evo.core.search import Search
 from evo.core.settings import Settings
 from evo.core.stop import Budget
 from evo.errors import InputError
-from evo.kernels.arrays import NEVER, Floats
+from evo.kernels.arrays import Floats
+from evo.shop.fronts.ends import End, advance_end, start_end
 from evo.shop.fronts.pareto_walk import walk_from
-from evo.shop.fronts.presets import ENDS_SHARE, SUMS_SHARE, searches_for
+from evo.shop.fronts.presets import ENDS_SHARE, SUMS_SHARE, end_efforts, searches_for
 from evo.shop.fronts.problem import ShopFront
 from evo.shop.fronts.subsearch import subsearch
+from evo.shop.fronts.turns import LEAST_SPENT, Turns
 from evo.shop.problem import Schedule
 
 # A call of the walks places about so many operations, in some 15 ms, or makes so many moves.
 _PLACEMENTS_PER_CALL, _MOST_MOVES_PER_CALL = 1_500_000, 10_000
-# A generation counts for at least this share of the budget, and may take this share of the rest.
-_LEAST_SPENT, _LEAST_ALLOWED = 1e-5, 0.1
+# Weights are drawn from here to 1. A smaller one would only repeat the search for an end.
+_LEAST_WEIGHT = 0.05
 # No factor of a weighted sum is more than 2 to this power times another.
 _MOST_DOUBLINGS = 20
-# Each end's generation, the least cost that it has found itself, and its lower bound.
-_GENERATION, _LEAST_COST, _BOUND = range(3)
 
 
 def _usual_searches(problem: Any, _: dict[str, Any]) -> list[dict[str, Any]]:
@@ -92,29 +92,26 @@ class Scalarizing(Delegating):
         return self._start(solution, search)
 
     def step(self, state: State, search: Search[ShopFront]) -> State:
-        """`spent` has the share of the budget for each end, then for the sums, then the walks."""
-        ends, problem = search.problem.objective_count, search.problem
+        """The kinds of work are numbered: each end, then the sums, then the walks."""
         if not search.archive.members:
+            # A warm-up hands the state to a search that has found nothing itself.
             search.keep(state["solutions"], state["costs"])
-        used = max(_LEAST_SPENT, search.progress - float(state["progress"]))
-        spent = state["spent"] + used * state["latest"]
-        final = self._shares(state, search, 1.0)
-        behind = self._shares(state, search, search.progress) * spent.sum() - spent
-        work = int(np.where(final > 0, behind, -np.inf).argmax())
-        left = (final[work] - spent[work] / max(1.0, spent.sum())) / max(
-            _LEAST_SPENT, 1 - search.progress
-        )
-        share = float(np.clip(left, _LEAST_ALLOWED, 1))
-        before = search.evaluations
-        if work < ends:
-            state = state | self._advance_end(work, state, search, share)
-        elif work == ends:
+        problem, turns = search.problem, Turns.of(state).at(search.progress)
+        ends = {objective: End.of(state, objective) for objective in _own_ends(search)}
+        work = turns.furthest_behind(self._shares(ends, search, search.progress))
+        share = turns.allowed(work, self._shares(ends, search, 1.0)[work])
+        evaluations = search.evaluations
+        if work in ends:
+            best = _best_member(search, np.eye(problem.objective_count)[work])
+            with subsearch(search, problem.singles[work], share, self.is_timed) as inner:
+                end = advance_end(self.delegates[work], ends[work], best, inner)
+            state = state | end.arrays(work)
+        elif work == problem.objective_count:
             self._improve_under_sum(search, share)
         # Walks also stand in for work that could do nothing, so that every generation counts.
-        if work > ends or search.evaluations == before:
+        if search.evaluations == evaluations:
             self._walk(search)
-        latest = np.arange(problem.objective_count + 2) == work
-        return state | _snapshot(search) | {"spent": spent, "latest": latest.astype(float)}
+        return state | _snapshot(search) | turns.given_to([work]).arrays()
 
     def with_rivals(self, state: State, rivals: Sequence[Member], search: Search) -> State:
         """The front holds them already, and all work starts from the front."""
@@ -126,48 +123,28 @@ class Scalarizing(Delegating):
         return float((solutions[1:] != solutions[0]).mean()) if len(solutions) > 1 else 0.0
 
     def _start(self, given: Schedule | None, search: Search[ShopFront]) -> State:
-        own = _own_ends(search)
+        problem, own = search.problem, _own_ends(search)
+        share = self.ends_share / len(own)
         state: State = {}
-        for end in own:
-            state |= self._advance_end(end, state, search, self.ends_share / len(own), given)
+        for objective in own:
+            with subsearch(search, problem.singles[objective], share, self.is_timed) as inner:
+                state |= start_end(self.delegates[objective], given, inner).arrays(objective)
         self._walk(search)
-        latest = np.isin(np.arange(search.problem.objective_count + 2), own) / len(own)
-        return state | _snapshot(search) | {"spent": np.zeros_like(latest), "latest": latest}
+        nothing = np.zeros(problem.objective_count + 2)
+        turns = Turns(nothing, nothing, search.progress).given_to(own)
+        return state | _snapshot(search) | turns.arrays()
 
-    def _shares(self, state: State, search: Search[ShopFront], progress: float) -> Floats:
+    def _shares(self, ends: dict[int, End], search: Search[ShopFront], progress: float) -> Floats:
         """How the budget up to `progress` is to be divided. A proven end needs no more."""
         shares = np.zeros(search.problem.objective_count + 2)
-        shares[-2:] = self.sums_share, 1 - self.ends_share - self.sums_share
-        shares[-2:] = np.maximum(shares[-2:] * progress, 0)
-        tallies = {end: state[f"tally{end}"] for end in _own_ends(search)}
-        if open_ends := [end for end, t in tallies.items() if t[_LEAST_COST] > t[_BOUND]]:
-            shares[open_ends] = (1 - shares.sum()) / len(open_ends)
+        walks_share = max(0.0, 1 - self.ends_share - self.sums_share)
+        shares[-2:] = self.sums_share * progress, walks_share * progress
+        if open_ends := [objective for objective, end in ends.items() if end.is_open]:
+            efforts = end_efforts(search.problem)[open_ends]
+            shares[open_ends] = (1 - shares.sum()) * efforts / efforts.sum()
         else:
-            shares[-1] += _LEAST_SPENT
+            shares[-1] += LEAST_SPENT
         return np.asarray(shares / shares.sum())
-
-    def _advance_end(
-        self, end: int, state: State, search: Search, share: float, given: Schedule | None = None
-    ) -> State:
-        """The state's entries for one end, a generation later."""
-        algorithm, problem, prefix = self.delegates[end], search.problem.singles[end], f"end{end}."
-        own = {key.removeprefix(prefix): v for key, v in state.items() if key.startswith(prefix)}
-        with subsearch(search, problem, share, self.is_timed) as inner:
-            if own:
-                generation, least_cost, inner.bound = state[f"tally{end}"].tolist()
-                inner.generation = generation + 1
-                best = _best_member(search, np.arange(search.problem.objective_count) == end)
-                if (cost := inner.offer(best)) < least_cost:
-                    own = algorithm.with_rivals(own, [Member(cost, best)], inner)
-                own = own if inner.should_stop() else algorithm.step(own, inner)
-            else:
-                inner.generation = 0
-                own = (
-                    algorithm.start(inner) if given is None else algorithm.start_from(given, inner)
-                )
-        bound = NEVER if algorithm.is_finished(own) else inner.bound
-        tally = np.array([inner.generation, inner.best_cost, bound], np.int64)
-        return {prefix + key: value for key, value in own.items()} | {f"tally{end}": tally}
 
     def _improve_under_sum(self, search: Search[ShopFront], share: float) -> None:
         improver = getattr(self.delegates[-1], "improver", None)
@@ -199,7 +176,7 @@ def _own_ends(search: Search) -> list[int]:
 def _snapshot(search: Search) -> State:
     """The front is this algorithm's population."""
     costs, solutions = (np.array(each) for each in zip(*search.archive.members, strict=True))
-    return {"costs": costs, "solutions": solutions, "progress": np.array(search.progress)}
+    return {"costs": costs, "solutions": solutions}
 
 
 def _values(search: Search) -> Floats:
@@ -215,5 +192,5 @@ def _random_factors(search: Search) -> tuple[int, ...]:
     values = _values(search)
     ranges = np.ptp(values, axis=0)
     ranges = np.where(ranges > 0, ranges, np.maximum(1, np.abs(values[0])))
-    doublings = np.log2(search.rng.uniform(0.05, 1, len(ranges)) / ranges)
+    doublings = np.log2(search.rng.uniform(_LEAST_WEIGHT, 1, len(ranges)) / ranges)
     return tuple(2 ** min(_MOST_DOUBLINGS, round(each)) for each in doublings - doublings.min())
