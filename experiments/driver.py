@@ -16,6 +16,7 @@ the workers search follows from queueing theory:
 Neither figure includes the network, or the waiting for an island that is slower than the others.
 """
 
+import math
 import sys
 import tempfile
 import time
@@ -68,8 +69,9 @@ def seconds_per_epoch(executor, islands, mode):
 
 def epoch_seconds(workers, mode):
     """As the engine lengthens them. Synchronous ones are counted to last about 0.25 s at first."""
-    usual = 0.25 if mode == "synchronous" else archipelago.EPOCH_SECONDS
-    return usual * max(1, workers / archipelago._WORKERS_AT_FULL_PACE)
+    if mode == "synchronous":
+        return 0.25 * math.ceil(workers / archipelago._ISLANDS_AT_FULL_PACE)
+    return archipelago.EPOCH_SECONDS * max(1, workers / archipelago._WORKERS_AT_FULL_PACE)
 
 
 def efficiency(workers, cost, mode):

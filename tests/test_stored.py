@@ -1,5 +1,6 @@
 """Files that a released version wrote must open whole in this one."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -35,3 +36,14 @@ def test_a_campaign_and_a_sweep_repeat_nothing(stored):
     )
     assert len(evo.sweep("sweep.toml", output="sweep", **LOCALLY).to_dataframe()) == 2
     assert [ledger.read_text() for ledger in ledgers] == before
+
+
+@pytest.mark.parametrize("run", ["front", "function", "replanned"])
+def test_the_other_kinds_of_run_load_whole_and_resume(folder, run):
+    shutil.copytree(Path(__file__).with_name("stored") / "format-2" / run, run)
+    result = evo.load(run)
+    assert json.loads(result.to_json()) == json.loads(Path(run, "result.json").read_text())
+    assert (len(result.history), len(result.population.values)) == (3, 4)
+    resumed = evo.resume(run, generations=4)
+    assert resumed.history[:3].best.tolist() == result.history.best.tolist()
+    assert (resumed.generations, resumed.value <= result.value) == (4, True)

@@ -50,7 +50,11 @@ class WorkerPool:
         self._demand = demand
         # The second thread lets `halt` and `latest_post` through while a task runs.
         self._actor_class = self._ray.remote(
-            num_cpus=demand.cpus_per_worker, max_concurrency=2, scheduling_strategy="SPREAD"
+            num_cpus=demand.cpus_per_worker,
+            max_concurrency=2,
+            scheduling_strategy="SPREAD",
+            # Ray would keep a record of every call for its dashboard, which grows with a campaign.
+            enable_task_events=False,
         )(Worker)
         self._version = version("evoshop")
         self._answers: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
