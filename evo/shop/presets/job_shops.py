@@ -38,6 +38,9 @@ _CALLS_OF_ONE_WALK = 12
 _DISPATCH_SHARE, _DISPATCH_SHARE_OF_ONE_WALK = 0.04, 0.4
 _MOVES_PER_SAMPLE = 100
 _MOST_SAMPLES = 1000
+# Annealing accepts its usual share of worse moves up to this many operations to a machine.
+_SHORT_QUEUE = 13
+_COOLEST_BY_QUEUES = 0.15
 # Where only generations are counted: a child's moves for each operation, and the generations of
 # all islands for each member.
 _USUAL_MOVES = 20
@@ -55,12 +58,11 @@ def layers(problem: Problem, budget: Budget) -> list[Layer]:
         return ["general", {"improver": chain | {"second": search | _moves(_USUAL_MOVES, problem)}}]
 
     effort = _effort(problem, budget)
+    if not by_tabu:
+        search["acceptance"] = _acceptance(problem, effort)
     if effort is not None and effort < _LEAST_EFFORT:
         share = effort / budget.islands
         search |= _moves(share / _CALLS_OF_ONE_WALK, problem)
-        if not by_tabu:
-            # A short walk has no time to mend what it gives up.
-            search["acceptance"] = round(PathAnnealing().acceptance * effort / _LEAST_EFFORT, 4)
         chosen: list[Layer] = ["one-walk"]
         dispatching = share * _DISPATCH_SHARE_OF_ONE_WALK / 2
     else:
@@ -88,6 +90,14 @@ def _may_be_proved(problem: Problem) -> bool:
 
 def _moves(for_each_operation: float, problem: Problem) -> Settings:
     return {"moves": 1 + int(for_each_operation * problem.operations)}
+
+
+def _acceptance(problem: Problem, effort: float | None) -> float:
+    """Annealing must be cooler where machines have long queues, and where it has few moves."""
+    by_queues = min(1.0, _SHORT_QUEUE * problem.machines / problem.operations) ** 2
+    by_effort = 1.0 if effort is None else effort / _LEAST_EFFORT
+    share = min(max(_COOLEST_BY_QUEUES, by_queues), by_effort)
+    return round(PathAnnealing().acceptance * share, 4)
 
 
 def _effort(problem: Problem, budget: Budget) -> float | None:

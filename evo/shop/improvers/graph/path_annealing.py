@@ -21,7 +21,13 @@ from evo.shop.improvers.graph.evaluation import (
     undo_timing,
 )
 from evo.shop.improvers.graph.graph import Graph, trace_critical_path, write_sequence
-from evo.shop.improvers.graph.proposals import draw_critical, draw_job, draw_shift, weigh_jobs
+from evo.shop.improvers.graph.proposals import (
+    ShiftSize,
+    draw_critical,
+    draw_job,
+    draw_shift,
+    weigh_jobs,
+)
 from evo.shop.improvers.graph.shifts import STEP, make_shift, undo_shift
 from evo.shop.model.plant import Plant
 from evo.shop.model.scales import scales_of
@@ -40,6 +46,10 @@ _FIRST_TEMPERATURE = 0.05
 _ADAPTATION = 0.05
 # What a shift costs beside the timing, in steps of an inner loop.
 _STEPS_PER_SHIFT = 50
+# On average a shift passes this share of a machine's operations, within these limits.
+_PASSED_SHARE = 1 / 6
+_FEWEST_PASSED, _MOST_PASSED = 2, 6
+_SPREADS = 1.1, 1.7
 
 
 class PathAnnealing(Improver):
@@ -84,6 +94,7 @@ class AnnealingWalk(NamedTuple):
     # What a tick past a deadline costs the walk. The record still puts deadlines before all else.
     overrun_price: float
     goal: int
+    size: ShiftSize
     pressures: Floats
     path: Array
     steps: Array
@@ -93,12 +104,15 @@ class AnnealingWalk(NamedTuple):
 def _new_walk(graph: Graph, search: Search) -> AnnealingWalk:
     plant = search.problem.plant
     scales = search.problem.derived_from_plant(scales_of)
+    on_a_machine = len(plant.operations) / len(plant.machines)
+    passed = np.clip(_PASSED_SHARE * on_a_machine, _FEWEST_PASSED, _MOST_PASSED)
     return AnnealingWalk(
         temperature=np.array([_FIRST_TEMPERATURE * scales.change]),
         record=np.array([NEVER]),
         # Calls range from pricing a deadline like two jobs to pricing it like twice all of them.
         overrun_price=2 * scales.change / scales.length * len(plant.jobs) ** search.rng.random(),
         goal=int(search.goal),
+        size=ShiftSize(1 - 1 / float(passed), *_SPREADS),
         pressures=np.empty(len(plant.jobs)),
         path=np.empty_like(graph.order),
         steps=np.empty(len(graph.order), STEP),
@@ -126,7 +140,7 @@ def _anneal(
                 number = draw_critical(graph, path, stream)
             if number >= graph.first_link:
                 continue
-            made = make_shift(graph, draw_shift(graph, number, stream), walk.steps)
+            made = make_shift(graph, draw_shift(graph, number, walk.size, stream), walk.steps)
             if not made:
                 continue
             first = mark_stale(nodes, walk.steps[:made], timing.is_stale)

@@ -1,5 +1,7 @@
 """Drawing a shift that may lower the cost: on the critical path of a job that is costly."""
 
+from typing import NamedTuple
+
 from evo.kernels.arrays import NEVER, Array, Floats, Times
 from evo.kernels.jit import inline, routine
 from evo.kernels.random import Stream, below, uniform
@@ -13,14 +15,18 @@ from evo.shop.model.plant import Plant
 _OPTION_SHARE = 0.3
 # Such a shift also moves the middle, by at most this many times the old and the new length.
 _OPTION_REACH = 2
-# The chance that a shift on a machine passes one more operation.
-_GO_ON = 0.5
-# The range of a shift's spread. Above 1, the rest of the job gets some room to wait in.
-_LEAST_SPREAD, _MOST_SPREAD = 1.1, 1.7
 # This share of the shifts have no spread, so that every schedule can be reached.
 _TIGHT_SHARE = 0.1
 # How many nodes of a path are drawn in search of one that can gain.
 _TRIES = 4
+
+
+class ShiftSize(NamedTuple):
+    # The chance that a shift on a machine passes one more operation.
+    go_on: float
+    # The range of its spread. Above 1, the rest of the job gets some room to wait in.
+    least_spread: float
+    most_spread: float
 
 
 @routine
@@ -61,10 +67,10 @@ def draw_critical(graph: Graph, path: Array, stream: Stream) -> int:
 
 
 @routine
-def draw_shift(graph: Graph, number: int, stream: Stream) -> Shift:
+def draw_shift(graph: Graph, number: int, size: ShiftSize, stream: Stream) -> Shift:
     """Give an operation another option, or reverse its order with some others on its machine."""
     nodes, node = graph.nodes, graph.nodes[number]
-    spread = _LEAST_SPREAD + uniform(stream) * (_MOST_SPREAD - _LEAST_SPREAD)
+    spread = size.least_spread + uniform(stream) * (size.most_spread - size.least_spread)
     spread *= uniform(stream) >= _TIGHT_SHARE
     option, is_first = graph.options[node.option], nodes[node.machine_before].rank == OFF_PATH
     others = wide(option.stop) - wide(option.first) - 1
@@ -81,7 +87,7 @@ def draw_shift(graph: Graph, number: int, stream: Stream) -> Shift:
     way = 1 if below(stream, 2) else -1
     moved = wide(node.machine_before) if way > 0 else number
     passed = number if way > 0 else wide(node.machine_before)
-    while uniform(stream) < _GO_ON:
+    while uniform(stream) < size.go_on:
         ahead = wide(nodes[passed].machine_after if way > 0 else nodes[passed].machine_before)
         if nodes[ahead].rank == OFF_PATH:
             break
