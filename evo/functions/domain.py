@@ -121,8 +121,8 @@ class FunctionDomain(Domain[FunctionProblem]):
     ) -> FunctionResult:
         x, violation = np.array(document["x"]), document["violation"]
         front = (FrontPoint(values_in(m), np.array(m["x"])) for m in document.get("front", ()))
-        entries = common_entries(document) | {"front": tuple(front)}
-        return FunctionResult(**entries, x=x, violation=violation)
+        entries = common_entries(document)
+        return FunctionResult(**entries, front=tuple(front), x=x, violation=violation)
 
 
 DOMAIN = FunctionDomain()

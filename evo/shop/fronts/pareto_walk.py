@@ -37,10 +37,10 @@ _MOST_FINDS = 32
 
 
 class _Known(NamedTuple):
-    """The front's values in the first `count` rows of `points`, with room for finds behind them."""
+    """The front's values in the first `size` rows of `points`, with room for finds behind them."""
 
     points: Floats
-    count: int
+    size: int
     # The row of the member that the walks set out from.
     start: int
     overrun: int
@@ -57,7 +57,7 @@ def walk_from(member: int, moves: int, search: Search[ShopFront]) -> None:
     least_ranges = np.maximum(_LEAST_RANGE * np.abs(values[0]), 1 / judge.divisors)
     known = _Known(
         points=np.concatenate((values, np.empty((_MOST_FINDS, problem.objective_count)))),
-        count=len(values),
+        size=len(values),
         start=member,
         overrun=int(costs[0, -1]),
         ranges=np.maximum(np.ptp(values, axis=0), least_ranges),
@@ -85,7 +85,7 @@ def _walk(
     first, start, found, least_overrun = 0, known.start, 0, known.overrun
     steps_left, miss, heat, mean_rise = 0, 0.0, 0.0, 0.0
     for tried in range(moves):
-        points = known.points[first : known.count + found]
+        points = known.points[first : known.size + found]
         if steps_left:
             copy_arrangement(current, trial)
             change(plant, stream, trial)
@@ -104,11 +104,11 @@ def _walk(
             adopt(plant, work.progress.jobs, work.operations, trial, current)
             miss = new_miss
         if overrun < least_overrun:
-            first, least_overrun = known.count + found, overrun
+            first, least_overrun = known.size + found, overrun
         elif overrun > least_overrun or _is_covered(points, judge.values):
             continue
         adopt(plant, work.progress.jobs, work.operations, trial, base)
-        start, found, steps_left = known.count + found, found + 1, 0
+        start, found, steps_left = known.size + found, found + 1, 0
         copy(judge.values, known.points[start])
         if found == len(finds):
             return found, tried + 1

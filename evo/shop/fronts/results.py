@@ -17,8 +17,10 @@ from evo.shop.result import FrontSchedule, Result, operations_in, title_of_membe
 def front_result(problem: ShopFront, archive: Archive, common: dict[str, Any]) -> Result:
     front = tuple(_verified(problem, each, k) for k, each in enumerate(archive.members, 1))
     first = front[0]
+    if first.late_jobs:
+        common["status"] = "deadline-missed"
     return Result(
-        **common | ({"status": "deadline-missed"} if first.late_jobs else {}),
+        **common,
         value=first.values[0],
         front=front,
         shop=problem.instance.shop,
@@ -31,7 +33,7 @@ def front_result(problem: ShopFront, archive: Archive, common: dict[str, Any]) -
 def _verified(problem: ShopFront, member: Member, number: int) -> FrontSchedule:
     """A user's function is not called again, since that would go beyond its budget."""
     operations = name_operations(problem.instance, member.solution.tolist())
-    values = []
+    values: list[Any] = []
     for criterion, single, found in zip(
         problem.criteria, problem.singles, member.cost[:-1], strict=True
     ):
@@ -73,6 +75,8 @@ def restored_criteria(stored: list[Any], function: Any) -> list[Criterion]:
         raise InputError("this run has fewer functions of yours than that; leave the others out")
     replacements = iter(given)
     return [
-        each if isinstance(each, str) else UserFunction.restored(*each, next(replacements, None))
+        each
+        if isinstance(each, str)
+        else UserFunction.restored(each[0], each[1], next(replacements, None))
         for each in stored
     ]
