@@ -14,6 +14,8 @@ TIME = 10**12
 # Below this, a time in the user's units survives a round trip through a JSON float.
 HORIZON = 10**15
 COST = 2**61
+# Later than any time and dearer than any cost, with room left to add one to it.
+NEVER = 2**62
 POPULATION_BYTES = 2**30
 ISLANDS = 1_024
 WORKERS = 4_096

@@ -19,7 +19,7 @@ BUILT_IN = {
     ]
     for kind, names in catalogue.BUILT_IN.items()
 }
-PROBLEMS = list(sample_problems())
+PROBLEMS = list(sample_problems(features=True))
 # Small budgets, for each part or inner part that has a parameter of that name.
 EFFORTS = {"moves": 60, "population": 6, "samples": 3, "ants": 2, "passes": 5, "patience": 3}
 HOLDERS = ("", "improver.", "first.", "second.", "improver.first.", "improver.second.")

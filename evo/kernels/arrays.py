@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evo import limits
 from evo.kernels.jit import inline, kernel
 
 Indices = NDArray[np.int32]
@@ -13,8 +14,7 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Array = NDArray[Any]
 
-# Later than any time and dearer than any cost, with room left to add one to it.
-NEVER = 2**62
+NEVER = limits.NEVER
 
 
 @inline

@@ -24,5 +24,6 @@ def draw_convergence_of(result: RunResult, path: Path) -> None:
     from evo.reports.convergence import draw_convergence
 
     means = sorted((each.seconds, each.mean) for each in result.statistics)
-    title = f"{result.instance}: {result.objective} {result.value:.10g}"
+    measure = "hypervolume" if result.front else result.objective
+    title = f"{result.instance}: {measure} {result.score:.10g}"
     draw_convergence(result.trace, means, result.lower_bound, result.search_seconds, title, path)

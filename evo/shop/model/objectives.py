@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from evo import limits
 from evo.errors import InputError, unknown
-from evo.kernels.arrays import NEVER
 from evo.shop.model.instance import Instance, Job
 
 # Every part takes these five. Each of the others is a feature that a part must list.
@@ -78,7 +77,7 @@ class Objective:
     @property
     def priced_overrun(self) -> int:
         """The most overrun whose price fits 64 bits. Past it, a cost holds the overrun alone."""
-        return max(0, (NEVER - 1 - self.ceiling - self.most_overrun) // self.overrun_price)
+        return max(0, (limits.NEVER - 1 - self.ceiling - self.most_overrun) // self.overrun_price)
 
     def folded(self, cost: int, overrun: int) -> int:
         """One cost for both. `timing.costs.folded` does the same for kernels."""
