@@ -1,6 +1,6 @@
 """`auto` against CP-SAT, on equal cores and time: python -m experiments.comparison [SUITE...]
 
-The default takes about six minutes, and --full about three hours. Each result is stored as it
+The default takes about seven minutes, and --full about three hours. Each result is stored as it
 comes, so the same command goes on where it stopped.
 """
 

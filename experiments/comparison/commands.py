@@ -78,7 +78,7 @@ def scratch_folder():
 @cache
 def compile_kernels():
     with scratch_folder() as folder:
-        run([*EVO, "compile"], folder)
+        run([*EVO, "compile", "--algorithm", "auto"], folder)
 
 
 def overrun(instance, operations):
