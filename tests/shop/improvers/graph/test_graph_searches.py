@@ -82,20 +82,20 @@ def test_a_search_reaches_the_optimum_of_brute_force(improver, seed):
 @pytest.mark.parametrize(
     ("improver", "family", "jobs", "objective"),
     [
-        (BlockTabu(moves=10_000), "job", 8, "makespan"),
-        (BlockTabu(moves=10_000), "staged", 7, "makespan"),
-        (BlockTabu(moves=10_000), "flexible", 5, "makespan"),
-        (BlockTabu(moves=10_000), "changeovers", 3, "makespan"),
-        (BlockTabu(moves=10_000), "assembly", 6, "makespan"),
-        (PathAnnealing(moves=20_000), "job", 6, "total-completion"),
-        (PathAnnealing(moves=20_000), "changeovers", 2, "makespan+total-changeover"),
+        (BlockTabu(moves=2000), "job", 8, "makespan"),
+        (BlockTabu(moves=2000), "staged", 7, "makespan"),
+        (BlockTabu(moves=2000), "flexible", 5, "makespan"),
+        (BlockTabu(moves=2000), "changeovers", 3, "makespan"),
+        (BlockTabu(moves=2000), "assembly", 6, "makespan"),
+        (PathAnnealing(moves=6000), "job", 6, "total-completion"),
+        (PathAnnealing(moves=6000), "changeovers", 2, "makespan+total-changeover"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
 )
 def test_a_search_reaches_the_optimum_that_cp_sat_proves(improver, family, jobs, objective):
     problem = Problem(generate(family, jobs, 5, 1), objective)
     optimum = solve_with_cp_sat(problem.instance, objective, 60, workers=1)
-    runs = [improved(improver, problem, start) for start in range(3)]
+    runs = [improved(improver, problem, start) for start in range(15)]
     first, best = min(runs, key=lambda run: problem.cost(run[1]))
     assert optimum.proven
     assert problem.value(first) > verified_value(problem, best) == optimum.value
