@@ -13,6 +13,8 @@ from evo.shop.problem import Problem
 _SMALL_SHOP = 400
 # A call of `path-annealing` tries this many moves for each operation, and no fewer than these.
 _MOVES_PER_OPERATION, _FEWEST_MOVES = 100, 2000
+# Without mutation, every member can settle on one order that no move on a critical path improves.
+_MUTATION_RATE = 0.5
 # A long walk passes over about this many operations, which takes a second or two.
 _OPERATIONS_PER_WALK = 150_000_000
 _FEWEST_PASSES, _MOST_PASSES = 10, 2500
@@ -60,7 +62,8 @@ def _passing(problem: Problem) -> list[Layer]:
     """The search that lets jobs pass each other, after iterated greedy has found a sequence."""
     if not problem.is_classic:
         moves = max(_FEWEST_MOVES, _MOVES_PER_OPERATION * problem.operations)
-        return [{"improver.second": {"name": "path-annealing", "moves": moves}}]
+        annealing = {"name": "path-annealing", "moves": moves}
+        return [{"improver.second": annealing, "mutation_rate": _MUTATION_RATE}]
     if problem.shop.is_makespan and problem.is_plain:
         return ["propagated-passing"]
     return ["free-passing"] if problem.operations <= _SMALL_SHOP else []
