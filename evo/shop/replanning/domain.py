@@ -169,7 +169,7 @@ def _with_stability(objective: Any, stability: float) -> Any:
 def _with_bound(result: Result, bound: float) -> Result:
     """Where the remainder's bound need not hold, neither does a proof that rests on it."""
     if result.status == "optimal" and bound < result.value:
-        stopped_by = "exhausted" if result.stopped_by == "optimal" else result.stopped_by
+        stopped_by = "finished" if result.stopped_by == "optimal" else result.stopped_by
         result = replace(result, status="feasible", stopped_by=stopped_by)
     return replace(result, lower_bound=min(bound, result.value))
 
