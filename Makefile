@@ -2,17 +2,23 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test
+.PHONY: demo test lint pytest
 
 demo: .venv/installed
 	$(BIN)/evo solve job-20x15-1 --islands 4 --time-limit 20
 
 test: .venv/installed-dev
+	$(MAKE) --no-print-directory -j 2 lint pytest
+
+lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n 2 --dist loadgroup
+
+# Tests often wait for Ray or for a kernel that another is compiling, so three share two cores.
+pytest: .venv/installed-dev
+	$(BIN)/pytest -q -n 3 --dist loadgroup
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "evoshop needs Python 3.11 or later; try: make PYTHON=python3.11")'

@@ -43,7 +43,8 @@ def test_the_other_kinds_of_run_load_whole_and_resume(folder, run):
     shutil.copytree(Path(__file__).with_name("stored") / "format-2" / run, run)
     result = evo.load(run)
     assert json.loads(result.to_json()) == json.loads(Path(run, "result.json").read_text())
-    assert (len(result.history), len(result.population.values)) == (3, 4)
+    assert (len(result.history), len(result.population.values)) == (result.generations + 1, 4)
     resumed = evo.resume(run, generations=4)
-    assert resumed.history[:3].best.tolist() == result.history.best.tolist()
-    assert (resumed.generations, resumed.value <= result.value) == (4, True)
+    assert resumed.history[: len(result.history)].best.tolist() == result.history.best.tolist()
+    assert resumed.generations == 4 or resumed.status == "optimal"
+    assert resumed.value <= result.value

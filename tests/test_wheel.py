@@ -28,6 +28,7 @@ def test_the_wheel_is_whole_and_runs_the_main_job_without_being_written_to(folde
     assert "evo/py.typed" in expected
 
     environment = os.environ | {"PYTHONPATH": str(installed), "PYTHONDONTWRITEBYTECODE": "1"}
+    environment["NUMBA_CACHE_DIR"] = str(folder / "an empty cache")
     where = [sys.executable, "-c", "import evo; print(evo.__file__)"]
     assert str(installed) in subprocess.check_output(where, env=environment, text=True)
     before = set(installed.rglob("*"))

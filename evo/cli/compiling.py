@@ -28,7 +28,7 @@ _OBJECTIVES = (
     "total-weighted-tardiness",
     "makespan,total-completion",
 )
-_SPACES = {
+_SPACES: dict[str, Callable[[], Any]] = {
     "reals": lambda: evo.Reals(0, 1, size=5),
     "integers": lambda: evo.Integers(0, 9, size=5),
     "permutations": lambda: evo.Permutations(5),
@@ -60,7 +60,8 @@ def cases_for(instances: Sequence[str], presets: str | None, objective: str | No
         raise unknown("preset", name, known)
     for instance in instances:
         _shop(instance, None)
-    shops = [(name, None) for name in instances] or [(f, s) for s in _SIZES for f in FAMILIES]
+    shops: list[tuple[str, tuple[int, int] | None]] = [(name, None) for name in instances]
+    shops = shops or [(family, size) for size in _SIZES for family in FAMILIES]
     cases = [
         Case(name, preset, each, size)
         for preset in chosen

@@ -149,7 +149,9 @@ def _algorithm_from(
     assembly = Assembly(settings, problem, folder)
     algorithm = assembly.named(Algorithm, "algorithm", settings["algorithm"], "", {})
     if isinstance(algorithm, Delegating):
-        algorithm = algorithm.with_delegates(problem, lambda *a: _algorithm_from(*a, folder)[0])
+        algorithm = algorithm.with_delegates(
+            problem, lambda own, inner: _algorithm_from(own, inner, folder)[0]
+        )
     return algorithm, assembly
 
 

@@ -77,7 +77,10 @@ class ShopDomain(Domain[Problem]):
         return _starting_schedule(problem, read_schedule(Path(given), problem.instance), str(given))
 
     def store(self, problem: Problem) -> dict[str, Any]:
-        stored = {"instance": to_json(problem.instance), "objective": problem.objective.name}
+        stored: dict[str, Any] = {
+            "instance": to_json(problem.instance),
+            "objective": problem.objective.name,
+        }
         if isinstance(problem, CustomProblem):
             stored["function"] = problem.code.reference
         if isinstance(problem, ShopFront):

@@ -114,7 +114,9 @@ def records_of(operations: Iterable[ScheduledOperation]) -> list[dict[str, Any]]
 def operations_in(records: Iterable[dict[str, Any]]) -> tuple[ScheduledOperation, ...]:
     operations = []
     for record in records:
-        dates = {k: datetime.fromisoformat(record[k]) for k in _DATES if k in record}
+        dates: dict[str, Any] = {
+            k: datetime.fromisoformat(record[k]) for k in _DATES if k in record
+        }
         row = (record[name] for name in ScheduledOperation._fields)
         operations.append(ScheduledOperation(*row, plan=record.get("plan"), **dates))
     return tuple(operations)

@@ -16,7 +16,9 @@ def solve(instance=SHOP, **options):
 
 @pytest.mark.parametrize("preset", descriptions())
 def test_every_preset_gives_a_verified_schedule_and_repeats_it(preset):
-    shop = evo.read("krone-6x4-1" if preset in ("two-phase", "neh") else "tight-5x5-1")
+    shop = evo.read(
+        "krone-6x4-1" if preset in ("two-phase", "neh", "block-tabu") else "tight-5x5-1"
+    )
     first, second = (solve(shop, algorithm=preset, generations=2) for _ in range(2))
     assert evo.verify(shop, first.operations).value == first.value >= first.lower_bound
     assert first.operations == second.operations

@@ -108,7 +108,7 @@ class Situation:
             for task, *span in placed
         )
         rest = [
-            ScheduledOperation(*row)
+            ScheduledOperation._make(row)
             for row in (Counter(map(tuple, operations)) - settled).elements()
         ]
         if violations := verify(self.remainder, rest).violations:

@@ -37,7 +37,7 @@ def test_annealing_visits_schedules_by_boltzmanns_law():
     # The two orders differ by 2, which is also the mean time and so the temperature.
     problem = from_times([[1], [3]], "total-completion")
     annealing = Annealing(neighbourhood="api", moves=30, start_temperature=1.0, end_temperature=1.0)
-    search, start = search_on(problem), np.array([0, 1])
+    search, start = search_on(problem, bound=0), np.array([0, 1])
     lasts = [problem.cost(annealing.walk(start, search, 0, 1)[1]) for _ in range(1000)]
     assert lasts.count(7) / 1000 == pytest.approx(1 / (1 + np.e), abs=0.04)
 
@@ -46,7 +46,7 @@ def test_tabu_search_leaves_an_optimum_and_does_not_step_back():
     problem = from_times([[1], [3]], "total-completion")
     for seed in range(10):
         tabu = Tabu(neighbourhood="api", moves=100, length=1000, sample=1)
-        best, last = tabu.walk(np.array([0, 1]), search_on(problem, seed), 0, 1)
+        best, last = tabu.walk(np.array([0, 1]), search_on(problem, seed, bound=0), 0, 1)
         assert (best.tolist(), last.tolist()) == ([0, 1], [3, 0])
 
 
@@ -63,6 +63,6 @@ def test_a_walker_stops_at_the_target_and_at_the_deadline(improver):
     given = random_schedule(problem)
     search = search_on(problem, target=problem.cost(given) - 1)
     assert problem.cost(improver.improve(given, search)) <= search.target
-    search = search_on(problem, deadline=0.0)
+    search = search_on(problem, bound=0, deadline=0.0)
     improver.improve(given, search)
     assert search.cut_short
