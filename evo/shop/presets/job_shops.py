@@ -27,8 +27,9 @@ _MOVE_OVERHEAD = 100
 _PLACEMENT_SLOWDOWN = 2
 # A run's effort is its moves for each operation. It is the product of the population, a child's
 # moves for each operation, and the children for each member. All three grow with its cube root.
-_MEMBERS_PER_ROOT = 0.5
-_MOVES_PER_ROOT = 1.5
+# Annealing needs longer calls than tabu search, and so has fewer members.
+_MEMBERS_PER_ROOT = {"block-tabu": 0.65, "path-annealing": 0.5}
+_MOVES_PER_ROOT = {"block-tabu": 1.2, "path-annealing": 1.5}
 _MOST_MEMBERS = 40
 # Below this effort, one walk does better than a population. It is cut into this many calls.
 _LEAST_EFFORT = 1000
@@ -39,7 +40,7 @@ _DISPATCH_SHARE, _DISPATCH_SHARE_OF_ONE_WALK = 0.04, 0.4
 _MOVES_PER_SAMPLE = 100
 _MOST_SAMPLES = 1000
 # Annealing accepts its usual share of worse moves up to this many operations to a machine.
-_SHORT_QUEUE = 13
+_SHORT_QUEUE = 11
 _COOLEST_BY_QUEUES = 0.15
 # Where only generations are counted: a child's moves for each operation, and the generations of
 # all islands for each member.
@@ -66,7 +67,7 @@ def layers(problem: Problem, budget: Budget) -> list[Layer]:
         chosen: list[Layer] = ["one-walk"]
         dispatching = share * _DISPATCH_SHARE_OF_ONE_WALK / 2
     else:
-        members, moves = _sizes(effort, budget)
+        members, moves = _sizes(search["name"], effort, budget)
         search |= _moves(moves, problem)
         chosen = ["spaced", {"population": members, "migration.count": members}]
         dispatching = (effort or 0) / budget.islands * _DISPATCH_SHARE / members
@@ -111,11 +112,12 @@ def _effort(problem: Problem, budget: Budget) -> float | None:
     return rate * budget.seconds * budget.islands / problem.operations
 
 
-def _sizes(effort: float | None, budget: Budget) -> tuple[int, int]:
+def _sizes(search: str, effort: float | None, budget: Budget) -> tuple[int, int]:
     """The population, and a child's moves for each operation."""
     if effort is not None:
         root = effort ** (1 / 3)
-        return min(_MOST_MEMBERS, round(_MEMBERS_PER_ROOT * root)), round(_MOVES_PER_ROOT * root)
+        members = min(_MOST_MEMBERS, round(_MEMBERS_PER_ROOT[search] * root))
+        return members, round(_MOVES_PER_ROOT[search] * root)
     if budget.generations is None:
         return _USUAL_MEMBERS, _USUAL_MOVES
     members = budget.generations * budget.islands // _GENERATIONS_PER_MEMBER
