@@ -1,7 +1,8 @@
 """This code's speed as a share of an earlier release's: python -m experiments.release CHECKOUT
 
 Both run the same seed and generations in turn, through the public API, so the machine's drift
-hits both alike. Each keeps its best evaluations for a second of processor time. About two minutes.
+hits both alike. Each keeps its best rate of evaluations, over the search alone and over the whole
+call, which also reads the shop and verifies the result. It takes about two minutes.
 """
 
 import json
@@ -10,6 +11,8 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+
+import numpy as np
 
 ROUNDS = 5
 # The shop, the objective, the preset, its settings, and the generations.
@@ -22,21 +25,23 @@ CASES = [
     ("job-20x15-1", "total-completion", "tabu", {}, 40),
     ("tight-10x10-1", "makespan", "auto", {}, 2),
     ("brasel-30x30-1", "total-completion", "auto", {}, 0),
-    ("tai-fs-50x20-1", "makespan", "neh", {"improver": "iterated-greedy"}, 0),
+    ("tai-fs-20x5-1", "total-completion", "neh", {"improver": "iterated-greedy"}, 0),
+    ("tai-fs-100x10-1", "total-completion", "neh", {"improver": "iterated-greedy"}, 0),
     ("job-20x15-1", "makespan", "annealing", {"improver": "block-tabu"}, 10),
 ]
 
 
 def serve():
-    """Runs in either checkout: answers each case's number with its rate."""
+    """Runs in either checkout: answers each case's number with its two rates."""
     import evo
 
     for line in sys.stdin:
         shop, objective, preset, settings, generations = CASES[int(line)]
         options = {"algorithm": preset, "settings": settings, "generations": generations}
-        started = time.thread_time()
+        started = time.perf_counter()
         result = evo.solve(shop, objective=objective, seed=1, tracking=False, **options)
-        print(json.dumps(result.evaluations / (time.thread_time() - started)), flush=True)
+        seconds = result.search_seconds, time.perf_counter() - started
+        print(json.dumps([result.evaluations / each for each in seconds]), flush=True)
 
 
 def started_in(checkout):
@@ -61,9 +66,9 @@ def compare(release):
     with started_in(release.resolve()) as old, started_in(Path(__file__).parents[1]) as new:
         for number, (shop, objective, preset, settings, _) in enumerate(CASES):
             rounds = [(rate(old, number), rate(new, number)) for _ in range(1 + ROUNDS)]
-            before, now = map(max, zip(*rounds, strict=True))
-            rows.append([shop, objective, settings.get("improver", preset), before, now / before])
-    print_table(["shop", "objective", "method", "release's evaluations/s", "now"], rows)
+            before, now = np.max(rounds, axis=0)
+            rows.append([shop, objective, settings.get("improver", preset), *now / before])
+    print_table(["shop", "objective", "method", "search", "whole call"], rows)
 
 
 if __name__ == "__main__":

@@ -88,19 +88,21 @@ class Genetic(PopulationAlgorithm):
 
         crossed = search.rng.random(pairs) < self._crossover_rate(search.generation)
         if crossed.any():
-            mothers = 2 * np.flatnonzero(crossed)
-            children[mothers], children[mothers + 1] = self.crossover.cross_individuals(
-                children[mothers], children[mothers + 1], search
+            mothers = 2 * crossed.nonzero()[0]
+            fathers = mothers + 1
+            children[mothers], children[fathers] = self.crossover.cross_individuals(
+                children[mothers], children[fathers], search
             )
         children = children[:count]
-        mutated = search.rng.random(count) < self.mutation_rate
-        if mutated.any():
+        is_mutated = search.rng.random(count) < self.mutation_rate
+        if len(mutated := is_mutated.nonzero()[0]):
             children[mutated] = self.mutation.mutate_individuals(children[mutated], search)
 
-        changed = np.repeat(crossed, 2)[:count] | mutated
-        if changed.any():
-            repaired = self.encoding.repair(children.genomes[changed], search.problem)
-            children.genomes[changed] = repaired
+        if len(changed := (crossed.repeat(2)[:count] | is_mutated).nonzero()[0]):
+            varied = children.genomes.take(changed, axis=0)
+            repaired = self.encoding.repair(varied, search.problem)
+            if repaired is not varied:
+                children.genomes[changed] = repaired
             children.costs[changed] = self.evaluate(repaired, search)
         self.improve_some(children.genomes, children.costs, search)
         return children

@@ -26,6 +26,8 @@ from evo.core.search import Search
 from evo.kernels.clock import now
 
 _SECONDS_BETWEEN_INTERIMS = 1.0
+# Diversity is dear and changes ever more slowly, so it is measured when a run has grown this much.
+_GROWTH_BETWEEN_DIVERSITIES = 1.03
 
 
 class Epoch(NamedTuple):
@@ -91,6 +93,8 @@ class _EpochRunner:
         self._deadline = math.inf if limit is None else self._run_started + limit
         self._next_interim = now() + _SECONDS_BETWEEN_INTERIMS
         self._target = model.target_cost
+        # For each island, the generation until which its last diversity stands, and that value.
+        self._diversities: dict[int, tuple[float, float]] = {}
 
     def is_late(self) -> bool:
         return now() >= self._deadline or self._channel.halted()
@@ -192,6 +196,14 @@ class _EpochRunner:
             evaluations=search.evaluations + island.lost_evaluations,
             best_cost=search.archive.score,
             mean_cost=mean if mean < problem.worst_cost else search.archive.score,
-            diversity=self._model.algorithm(island.number).diversity(state) if state else 1.0,
+            diversity=self._diversity_of(island) if state else 1.0,
             accepted_migrants=island.accepted_migrants,
         )
+
+    def _diversity_of(self, island: Island) -> float:
+        valid_until, diversity = self._diversities.get(island.number, (-1, 1.0))
+        if island.generation > valid_until:
+            diversity = self._model.algorithm(island.number).diversity(island.state)
+            valid_until = island.generation * _GROWTH_BETWEEN_DIVERSITIES
+            self._diversities[island.number] = valid_until, diversity
+        return diversity

@@ -74,6 +74,9 @@ class History:
 
 
 def combined(samples: list[Sample]) -> Row:
+    if len(samples) == 1:
+        [only] = samples
+        return Row(only.generation, only.evaluations, only.best_cost, only.mean_cost, only.seconds)
     return Row(
         generation=max(sample.generation for sample in samples),
         evaluations=sum(sample.evaluations for sample in samples),

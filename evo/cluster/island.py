@@ -117,7 +117,7 @@ def next_generation(model: IslandModel, island: Island, search: Search) -> Islan
     if not island.state and model.problem.objective_count > 1:
         derive_reference(search)
     if island.state:
-        state, accepted = _admit(model, island, search)
+        state, accepted = _admit(model, island, search) if island.immigrants else (island.state, 0)
         state = algorithm.step(state, search)
     elif model.start_from is None:
         state = algorithm.start(search)

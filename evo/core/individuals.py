@@ -32,8 +32,13 @@ class Individuals:
             self.strategies[rows] = others.strategies
 
     def __add__(self, others: "Individuals") -> "Individuals":
-        ours, theirs = self.arrays(), others.arrays()
-        return Individuals(**{name: np.concatenate((ours[name], theirs[name])) for name in ours})
+        joined = Individuals(
+            np.concatenate((self.genomes, others.genomes)),
+            np.concatenate((self.costs, others.costs)),
+        )
+        if self.strategies is not None and others.strategies is not None:
+            joined.strategies = np.concatenate((self.strategies, others.strategies))
+        return joined
 
     def with_genomes(self, genomes: Array) -> "Individuals":
         return Individuals(genomes, self.costs, self.strategies)

@@ -87,7 +87,7 @@ class Problem(ABC):
     def mean_cost(self, costs: Array) -> Cost:
         """The mean over the members of a population that have been scored."""
         scored = costs[costs < self.worst_cost]
-        return scored.mean().item() if len(scored) else self.worst_cost
+        return float(scored.sum(dtype=np.float64)) / len(scored) if len(scored) else self.worst_cost
 
     def distances(self, solutions: Array) -> Floats:
         """How unlike each two solutions are: by default, the sum of their absolute differences."""

@@ -59,3 +59,19 @@ def are_permutations(rows: Indices) -> bool:
         if seen < size:
             return False
     return True
+
+
+def inverted(permutations: Array) -> Indices:
+    """Where each of 0..N-1 stands in a permutation, or in each row. One that is missing gets -1."""
+    rows = np.require(permutations, np.int32, ["C", "W"]).reshape(-1, permutations.shape[-1])
+    return _inverted_rows(rows).reshape(permutations.shape)
+
+
+@kernel
+def _inverted_rows(rows: Indices) -> Indices:
+    places = np.full(rows.shape, -1, np.int32)
+    for row in range(len(rows)):
+        for place, gene in enumerate(rows[row]):
+            if np.uint32(gene) < rows.shape[1]:
+                places[row, np.uint32(gene)] = place
+    return places

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from evo.kernels.arrays import Array, Indices, Times
+from evo.kernels.arrays import Array, Indices, Times, inverted
 from evo.shop.encodings.genes import gene_count, genes_of, orders_and_choices
 from evo.shop.parts import (
     ANY_FEATURE,
@@ -90,10 +90,7 @@ class RandomKeys(OperationPermutation):
 
 
 def _keys_for(orders: Array) -> Genomes:
-    size = orders.shape[-1]
-    keys = np.empty(orders.shape)
-    np.put_along_axis(keys, orders, np.arange(size) / size, axis=-1)
-    return keys
+    return np.asarray(inverted(orders) / orders.shape[-1])
 
 
 class JobSequence(Encoding):
