@@ -1,6 +1,6 @@
 """What the placement rule and its features cost: python -m experiments.timing
 
-It takes about half a minute on one core once the kernels are compiled. Times are processor times.
+It takes about half a minute on one core once the kernels are compiled. Run nothing beside it.
 """
 
 import time
@@ -51,18 +51,17 @@ def with_a_year_of_shifts(instance):
 
 
 def seconds_per_evaluation(instance, algorithm, evaluations):
-    def solve(count):
-        return evo.solve(instance, algorithm=algorithm, evaluations=count, seed=1, tracking=False)
-
-    extra = best_time(lambda: solve(2 * evaluations)) - best_time(lambda: solve(evaluations))
-    return extra / evaluations
+    """Under a sum, since for the makespan `auto` changes its method when machines close."""
+    options = {"algorithm": algorithm, "evaluations": evaluations, "seed": 1, "tracking": False}
+    results = [evo.solve(instance, objective="total-completion", **options) for _ in range(3)]
+    return min(each.search_seconds / each.evaluations for each in results)
 
 
 def compare_shifts():
     print("How many times as long an evaluation takes with a year of shifts on 50 machines")
     for name in "job-40x50-1", "changeovers-40x50-1":
         instance = evo.read(name)
-        for algorithm, evaluations in ("ga", 1500), ("annealing", 5000):
+        for algorithm, evaluations in ("ga", 6000), ("annealing", 30_000), ("auto", 30_000):
             without, with_shifts = (
                 seconds_per_evaluation(each, algorithm, evaluations)
                 for each in (instance, with_a_year_of_shifts(instance))
