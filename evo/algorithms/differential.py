@@ -53,11 +53,9 @@ class DifferentialBase(PopulationAlgorithm):
 
 
 def with_winners(state: State, trials: Individuals, wins: Flags) -> State:
-    return {
-        **state,
-        "genomes": np.where(wins[:, np.newaxis], trials.genomes, state["genomes"]),
-        "costs": np.where(wins, trials.costs, state["costs"]),
-    }
+    genomes = state["genomes"].astype(trials.genomes.dtype)
+    genomes[wins] = trials.genomes[wins]
+    return {**state, "genomes": genomes, "costs": np.where(wins, trials.costs, state["costs"])}
 
 
 class Differential(DifferentialBase):

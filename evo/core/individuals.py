@@ -24,7 +24,10 @@ class Individuals:
 
     def __getitem__(self, rows: Any) -> "Individuals":
         strategies = None if self.strategies is None else self.strategies[rows]
-        return Individuals(self.genomes[rows], self.costs[rows], strategies)
+        # For row numbers, `take` is twice as quick as indexing.
+        is_numbers = isinstance(rows, np.ndarray) and rows.dtype.kind == "i"
+        genomes = self.genomes.take(rows, axis=0) if is_numbers else self.genomes[rows]
+        return Individuals(genomes, self.costs[rows], strategies)
 
     def __setitem__(self, rows: Any, others: "Individuals") -> None:
         self.genomes[rows], self.costs[rows] = others.genomes, others.costs

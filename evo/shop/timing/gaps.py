@@ -60,11 +60,13 @@ def earliest_gap(shop: Shop, agenda: Agenda, operation: int) -> tuple[int, int, 
             destination = job_spans[job_row, MACHINE]
             latest_end = job_spans[job_row, START] - travel(shop, job, machine, destination)
         while start + length <= latest_end:
-            start = fit_window(shop, machine, start, length)
             if machine_row < machine_stop and start + length > machine_spans[machine_row, START]:
                 start = max(start, machine_spans[machine_row, END])
                 machine_row += 1
-            elif start + length <= latest_end:
+                continue
+            # The calendar is dear, so it is asked only about a gap that is long enough.
+            free, start = start, fit_window(shop, machine, start, length)
+            if start == free:
                 return start, job_row, machine_row
         # The job's next gap may open before machine spans that this attempt has passed.
         while (
