@@ -111,7 +111,10 @@ def run(name, options):
         folder / "campaign.toml", output=folder / "run", executor="local", tracking=False
     ).to_dataframe()
     cells = cells.assign(set=name, known=cells["instance"].map(known))
-    cells["above"] = 100 * (cells["value"] - cells["known"]) / cells["known"].clip(lower=1)
+    # No percentage of 0 exists, so those cells stay out of the means and are listed by themselves.
+    cells["above"] = 100 * (cells["value"] / cells["known"].where(cells["known"] > 0) - 1)
+    for cell in cells[cells["known"] == 0].itertuples():
+        print(f"{cell.instance}: {cell.value:g}, where the best known value is 0")
     for cell in cells[cells["above"] < 0].itertuples() if chosen.reference else ():
         kept = options.results / f"record-{cell.instance}-{cell.value:g}.json"
         shutil.copy(folder / "run" / cell.file, kept)
