@@ -6,6 +6,7 @@ from evo.core.stop import Budget
 from evo.shop.improvers.graph.block_tabu import BlockTabu
 from evo.shop.improvers.graph.johnson import flows_one_way
 from evo.shop.improvers.graph.path_annealing import PathAnnealing
+from evo.shop.improvers.graph.path_tabu import PathTabu
 from evo.shop.parts import suits
 from evo.shop.problem import Problem
 
@@ -27,9 +28,9 @@ _MOVE_OVERHEAD = 100
 _PLACEMENT_SLOWDOWN = 2
 # A run's effort is its moves for each operation. It is the product of the population, a child's
 # moves for each operation, and the children for each member. All three grow with its cube root.
-# Annealing needs longer calls than tabu search, and so has fewer members.
-_MEMBERS_PER_ROOT = {"block-tabu": 0.65, "path-annealing": 0.5}
-_MOVES_PER_ROOT = {"block-tabu": 1.2, "path-annealing": 1.5}
+# The keys name the last search that a child gets.
+_MEMBERS_PER_ROOT = {"block-tabu": 0.65, "path-annealing": 0.5, "path-tabu": 0.45}
+_MOVES_PER_ROOT = {"block-tabu": 1.2, "path-annealing": 1.5, "path-tabu": 0.5}
 _MOST_MEMBERS = 40
 # Below this effort, one walk does better than a population. It is cut into this many calls.
 _LEAST_EFFORT = 1000
@@ -42,6 +43,13 @@ _MOST_SAMPLES = 1000
 # Annealing accepts its usual share of worse moves up to this many operations to a machine.
 _SHORT_QUEUE = 11
 _COOLEST_BY_QUEUES = 0.15
+# Annealing may be this much hotter in long queues if `path-tabu` tidies up after it.
+_HEAT_BEFORE_TABU = 2.5
+# That search makes this share of annealing's moves, and fewer beyond this many jobs, since each
+# job makes a move dearer.
+_PATH_TABU_SHARE, _PATH_TABU_JOBS = 0.2, 32
+# Sums have many distant basins, so their members keep farther apart than the makespan's.
+_SPACING_FOR_SUMS = 1.0
 # Where only generations are counted: a child's moves for each operation, and the generations of
 # all islands for each member.
 _USUAL_MOVES = 20
@@ -67,9 +75,13 @@ def layers(problem: Problem, budget: Budget) -> list[Layer]:
         chosen: list[Layer] = ["one-walk"]
         dispatching = share * _DISPATCH_SHARE_OF_ONE_WALK / 2
     else:
-        members, moves = _sizes(search["name"], effort, budget)
+        ends_with_tabu = suits(PathTabu(), problem)
+        members, moves = _sizes("path-tabu" if ends_with_tabu else search["name"], effort, budget)
         search |= _moves(moves, problem)
         chosen = ["spaced", {"population": members, "migration.count": members}]
+        if ends_with_tabu:
+            search = _followed_by_tabu(search, moves, problem)
+            chosen.append({"replacement.spacing": _SPACING_FOR_SUMS})
         dispatching = (effort or 0) / budget.islands * _DISPATCH_SHARE / members
     if by_tabu and flows_one_way(problem):
         chosen.append({"constructor": "johnson"})
@@ -80,6 +92,16 @@ def layers(problem: Problem, budget: Budget) -> list[Layer]:
         plans = _COLD_ANNEALING | {"moves": 1 + int(_PLAN_SHARE * search["moves"])}
         search = {"name": "chain", "first": plans, "second": search}
     return [*chosen, {"improver": search}]
+
+
+def _followed_by_tabu(annealing: Settings, moves: float, problem: Problem) -> Settings:
+    share = _PATH_TABU_SHARE * min(1.0, _PATH_TABU_JOBS / problem.jobs)
+    acceptance = min(PathAnnealing().acceptance, _HEAT_BEFORE_TABU * annealing["acceptance"])
+    return {
+        "name": "chain",
+        "first": annealing | {"acceptance": round(acceptance, 4)},
+        "second": {"name": "path-tabu"} | _moves(share * moves, problem),
+    }
 
 
 def _may_be_proved(problem: Problem) -> bool:

@@ -4,16 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evo.kernels.arrays import NEVER, Array, Times
-from evo.kernels.jit import inline, kernel, routine
+from evo.kernels.arrays import Array, Times
+from evo.kernels.jit import kernel
 from evo.kernels.random import Stream, below
 from evo.kernels.widening import wide
 from evo.shop.improvers.graph.block_moves import CANDIDATE, INNER_REACH, list_block_moves
 from evo.shop.improvers.graph.building import BestSchedule, graph_of
 from evo.shop.improvers.graph.graph import (
-    OFF_PATH,
     Graph,
-    Record,
     last_to_end,
     trace_critical_path,
     update_heads,
@@ -22,13 +20,9 @@ from evo.shop.improvers.graph.graph import (
 )
 from evo.shop.improvers.graph.machine_moves import list_machine_moves
 from evo.shop.improvers.graph.moves import Move, first_affected, last_affected, make_move
+from evo.shop.improvers.graph.tabu_list import choose, forbid_undoing, new_tabu_list
 from evo.shop.parts import Improver, Search, Unsuitable, parameter, require_makespan, require_shop
 from evo.shop.problem import Problem, Schedule
-
-# Pairs of operations share this many entries of the tabu list. Few are tabu at any one time.
-_TABU_SLOTS = 1 << 14
-# A prime that scatters the pairs over those entries.
-_SCATTER = 7919
 
 
 class BlockTabu(Improver):
@@ -70,7 +64,7 @@ class BlockTabu(Improver):
             work_price=self.work_price * other_options * search.rng.random(),
             has_options=other_options > 0,
             goal=int(search.goal),
-            tabu_until=np.zeros(_TABU_SLOTS, np.int64),
+            tabu_until=new_tabu_list(),
             path=np.empty_like(graph.order),
             candidates=np.empty((4 + 2 * INNER_REACH) * len(graph.order) + options, CANDIDATE),
             best=np.empty(len(graph.order), np.int64),
@@ -90,7 +84,6 @@ class TabuWalk(NamedTuple):
     work_price: float
     has_options: bool
     goal: int
-    # The move at which each entry of the tabu list runs out.
     tabu_until: Times
     path: Array
     candidates: Array
@@ -117,90 +110,11 @@ def _search(
         count = list_block_moves(graph, path, walk.candidates)
         if walk.has_options:
             count += list_machine_moves(graph, path, walk.work_price, walk.candidates[count:])
-        chosen = _choose(nodes, walk.candidates[:count], walk.tabu_until, stream, clock, record)
+        chosen = choose(nodes, walk.candidates[:count], walk.tabu_until, stream, clock, record)
         if chosen == count:
             return record, clock - begun
         move, clock = walk.candidates[chosen], clock + 1
         tenure = walk.tenure + below(stream, 2 * walk.tenure)
-        _forbid_undoing(nodes, move, walk.tabu_until, clock, tenure)
+        forbid_undoing(nodes, move, walk.tabu_until, clock, tenure)
         back = make_move(graph, Move(wide(move.node), wide(move.option), wide(move.previous)))
         first, last = first_affected(nodes, back), last_affected(nodes, back)
-
-
-@routine
-def _choose(
-    nodes: Array, candidates: Array, tabu_until: Times, stream: Stream, clock: int, record: int
-) -> int:
-    """The best move that is not tabu or beats the record; failing that, a random one.
-
-    Returns the number of candidates if none can be made.
-    """
-    chosen, least, ties = len(candidates), NEVER, 0
-    for index in range(len(candidates)):
-        move = candidates[index]
-        if move.estimate > least or _may_close_cycle(nodes, move):
-            continue
-        estimate = move.estimate
-        if estimate >= record and tabu_until[_entry_against(nodes, move)] > clock:
-            estimate = NEVER
-        if estimate < least:
-            chosen, least, ties = index, estimate, 1
-        elif estimate == least:
-            ties += 1
-            chosen = chosen if below(stream, ties) else index
-    return chosen
-
-
-@inline
-def _may_close_cycle(nodes: Array, move: Record) -> bool:
-    """A cycle would run through the moved operation's job, to or from its new neighbours."""
-    node, previous = nodes[move.node], nodes[move.previous]
-    return _may_lead_to(nodes[node.job_after], previous) or _may_lead_to(
-        nodes[previous.machine_after], nodes[node.job_before]
-    )
-
-
-@inline
-def _may_lead_to(source: Record, target: Record) -> bool:
-    """False if the order, the heads or the tails rule out a path from one node to another."""
-    if not OFF_PATH < source.rank < target.rank:
-        return bool(OFF_PATH < source.rank == target.rank)
-    heads_allow = source.head <= target.head - target.length
-    return bool(heads_allow and source.tail - source.length >= target.tail)
-
-
-@inline
-def _entry(earlier: int, later: int) -> int:
-    """The entry that forbids putting one operation before another.
-
-    An operation's entry with itself forbids it to change machine.
-    """
-    return (wide(earlier) * _SCATTER + wide(later)) & (_TABU_SLOTS - 1)
-
-
-@inline
-def _entry_against(nodes: Array, move: Record) -> int:
-    """A move within a machine is judged by the farthest operation that it passes."""
-    if move.option != nodes[move.node].option:
-        return _entry(move.node, move.node)
-    if nodes[move.previous].rank > nodes[move.node].rank:
-        return _entry(move.previous, move.node)
-    return _entry(move.node, nodes[move.previous].machine_after)
-
-
-@routine
-def _forbid_undoing(nodes: Array, move: Record, tabu_until: Times, clock: int, tenure: int) -> None:
-    number = move.node
-    if move.option != nodes[number].option:
-        # This bars all of the operation's options at once, so half the time is enough.
-        tabu_until[_entry(number, number)] = clock + (tenure + 1) // 2
-    elif nodes[move.previous].rank > nodes[number].rank:
-        passed = move.previous
-        while passed != number:
-            tabu_until[_entry(number, passed)] = clock + tenure
-            passed = nodes[passed].machine_before
-    else:
-        passed = nodes[move.previous].machine_after
-        while passed != number:
-            tabu_until[_entry(passed, number)] = clock + tenure
-            passed = nodes[passed].machine_after

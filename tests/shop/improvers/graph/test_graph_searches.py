@@ -1,4 +1,4 @@
-"""The two searches on the graph, against brute force, CP-SAT and the placement rule."""
+"""The searches on the graph, against brute force, CP-SAT and the placement rule."""
 
 import numpy as np
 import pytest
@@ -10,6 +10,7 @@ from evo.shop.improvers.graph import building
 from evo.shop.improvers.graph.block_tabu import BlockTabu
 from evo.shop.improvers.graph.frame import frame_of
 from evo.shop.improvers.graph.path_annealing import PathAnnealing
+from evo.shop.improvers.graph.path_tabu import PathTabu
 from evo.shop.model.instance import Instance, Job, Machine, Operation
 from evo.shop.parts import suits
 from evo.shop.problem import Problem
@@ -69,6 +70,21 @@ def test_tabu_search_reckons_makespans_as_the_placement_rule_does(features, tran
     assert reckoned <= true <= max(reckoned + slack, shop.past.makespan)
 
 
+@settings(max_examples=60)
+@given(
+    st.sampled_from(["job", "flow"]),
+    st.sampled_from(["total-completion", "mean-flow-time", "total-weighted-tardiness"]),
+    st.sampled_from([3, 20]),
+    st.integers(0, 10**6),
+)
+def test_tabu_search_reckons_sums_as_the_placement_rule_does(kind, objective, jobs, seed):
+    shop = sample_instance(kind, jobs, 4, seed, missing=True, releases=True, transport=True)
+    [(reckoned, true)] = reckoned_and_true_costs(
+        PathTabu(moves=100), Problem(shop, objective), seed
+    )
+    assert reckoned == true
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(
     "improver", [BlockTabu(moves=300), PathAnnealing(moves=2000, acceptance=0.6)], ids=type
@@ -88,6 +104,7 @@ def test_a_search_reaches_the_optimum_of_brute_force(improver, seed):
         (BlockTabu(moves=2000), "changeovers", 3, "makespan"),
         (BlockTabu(moves=2000), "assembly", 6, "makespan"),
         (PathAnnealing(moves=6000), "job", 6, "total-completion"),
+        (PathTabu(moves=6000, tenure=4), "job", 6, "total-completion"),
         (PathAnnealing(moves=6000), "changeovers", 2, "makespan+total-changeover"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",
@@ -119,3 +136,7 @@ def test_times_beyond_32_bits_get_wider_nodes():
 def test_tabu_search_refuses_what_its_estimates_cannot_see():
     assert not suits(BlockTabu(), Problem(sample_instance("job", 3, 3, 1, breaks=True)))
     assert not suits(BlockTabu(), Problem(generate("job", 3, 3, 1), "total-completion"))
+    with_breaks = sample_instance("job", 3, 3, 1, breaks=True)
+    assert not suits(PathTabu(), Problem(with_breaks, "total-completion"))
+    for objective in "makespan", "makespan+total-completion":
+        assert not suits(PathTabu(), Problem(generate("job", 3, 3, 1), objective))
