@@ -9,6 +9,7 @@ from evo.kernels.jit import inline, kernel
 from evo.kernels.random import Stream, random_bits
 from evo.shop.encodings.fang.heuristics import (
     HEURISTIC_GENE,
+    LPT,
     NO_GAP,
     OPERATION_GENE,
     PAPERS_HEURISTICS,
@@ -66,19 +67,31 @@ def _tackle(shop: Shop, backlog: Backlog, unfinished: int, place: int, slot: int
 def _merit(
     shop: Shop, agenda: Agenda, operation: int, heuristic: int, ties: Stream
 ) -> tuple[int, int]:
-    length, start, left_over = shop.length[operation], 0, NO_GAP
-    if heuristic > SPT:
-        start, _, row = earliest_gap(shop, agenda, operation)
-        machine, spans = shop.machine[operation], agenda.machine_spans
-        if heuristic >= SG_LPT and shop.machine_first[machine] < row < agenda.machine_stop[machine]:
-            left_over = spans[row, START] - spans[row - 1, END] - length
+    length, left_over = shop.length[operation], NO_GAP
+    start, _, row = earliest_gap(shop, agenda, operation)
+    machine, spans = shop.machine[operation], agenda.machine_spans
+    if heuristic >= SG_LPT and shop.machine_first[machine] < row < agenda.machine_stop[machine]:
+        left_over = spans[row, START] - spans[row - 1, END] - length
     return merit(heuristic, length, start, left_over, 0, ties)
+
+
+@inline
+def _pick_by_length(shop: Shop, backlog: Backlog, first: int, stop: int, sign: int) -> int:
+    """LPT and SPT need no gap, and are much quicker in a loop of their own."""
+    chosen, least = first, NEVER
+    for slot in range(first, stop):
+        length = sign * shop.length[backlog.operations[slot]]
+        if length < least:
+            chosen, least = slot, length
+    return chosen
 
 
 @inline
 def _pick(
     shop: Shop, agenda: Agenda, backlog: Backlog, first: int, stop: int, heuristic: int
 ) -> int:
+    if heuristic <= SPT:
+        return _pick_by_length(shop, backlog, first, stop, -1 if heuristic == LPT else 1)
     chosen, best = first, (NEVER, NEVER)
     for slot in range(first, stop):
         found = _merit(shop, agenda, backlog.operations[slot], heuristic, backlog.ties)
