@@ -43,7 +43,7 @@ class Bar:
     start: int
     end: int
     operation: Operation
-    option: Option
+    option: Operation | Option
     family: str
     # What replanning did to it, if anything.
     change: Change | None

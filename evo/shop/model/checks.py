@@ -133,7 +133,7 @@ def _check_operation(instance: Instance, job_place: str, operation: Operation) -
     if operation.planned is not None:
         _require_machine(instance, job_place, operation.planned.machine)
         _check_times(instance, job_place, planned=operation.planned.start)
-    for option in operation.options:
+    for option in operation.ways:
         _require_machine(instance, job_place, option.machine)
         place = f"{job_place} on machine {instance.machines[option.machine].name!r}"
         _check_times(

@@ -5,7 +5,6 @@ units. Weights are integers in the same way. Machines are referred to by their i
 `Instance.machines`, and jobs and families by name.
 """
 
-import hashlib
 from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import datetime
@@ -15,6 +14,7 @@ from typing import Any, Literal, NamedTuple, get_args
 from evo.errors import InputError
 from evo.shop.model.calendars import Calendar, calendar_of
 from evo.shop.model.checks import check_instance
+from evo.shop.model.digest import digest_of
 from evo.shop.model.real_time import Clock, Shift, Unit
 
 ShopKind = Literal["open", "job", "flow", "permutation-flow"]
@@ -72,6 +72,11 @@ class Operation:
     @property
     def options(self) -> tuple[Option, ...]:
         return Option(self.machine, self.duration, self.setup, self.removal), *self.alternatives
+
+    @property
+    def ways(self) -> tuple["Operation | Option", ...]:
+        """Like `options` but far quicker, as the operation itself stands for the first."""
+        return self, *self.alternatives
 
     @property
     def length(self) -> int:
@@ -286,7 +291,7 @@ class Instance:
         def longest(operation: Operation) -> int:
             return max(
                 changeovers[each.machine] + self.calendars[each.machine].longest_span(each.length)
-                for each in operation.options
+                for each in operation.ways
             )
 
         for job in self.jobs:
@@ -296,22 +301,8 @@ class Instance:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of everything but the instance's own name.
-
-        Stored runs are recognised by it, so what lies beyond format 1 counts only where it is used.
-        """
-        machines = [(m.name, m.available, m.unavailable, m.breaks) for m in self.machines]
-        content = hashlib.sha256(
-            ascii((self.shop, self.time_scale, self.weight_scale, machines)).encode()
-        )
-        for job in self.jobs:
-            steps = [(o.machine, o.duration, o.setup, o.removal) for o in job.operations]
-            fields = (job.name, job.weight, job.release, job.due, job.transport, steps)
-            content.update(ascii(fields).encode())
-        for place, key, value in _beyond_format_1(self):
-            if value is not None and value != ():
-                content.update(ascii((place, key, value)).encode())
-        return content.hexdigest()[:16]
+        """A hash of everything but the instance's own name."""
+        return digest_of(self)
 
     def in_units(self, ticks: int) -> int | float:
         """A time as the user would write it."""
@@ -327,33 +318,3 @@ class Instance:
                 "give both, such as 2027-01-04T08:00 and minutes"
             )
         return Clock(self.start, self.unit, self.time_scale)
-
-
-def _beyond_format_1(instance: Instance) -> Iterator[tuple[object, str, object]]:
-    """Each further value with its place and key, in plain types. None and () mean unused."""
-    yield "shop", "start", instance.start and instance.start.isoformat()
-    yield "shop", "unit", instance.unit
-    yield "shop", "past", None if instance.past == Past() else tuple(instance.past)
-    for machine in instance.machines:
-        place: object = "machine", machine.name
-        shifts = [(s.day, s.opens.isoformat(), s.closes.isoformat()) for s in machine.shifts]
-        yield place, "changeovers", tuple(sorted(map(tuple, machine.changeovers), key=ascii))
-        yield place, "shifts", tuple(sorted(shifts))
-        yield place, "ready", machine.ready or None
-        yield place, "family", machine.family
-    for job in instance.jobs:
-        place = "job", job.name
-        yield place, "family", job.family
-        yield place, "after", tuple(sorted(job.after))
-        yield place, "deadline", job.deadline
-        yield place, "location", job.location
-        yield place, "located since", job.located_since or None
-        for number, plan in enumerate(job.plans):
-            for step, operation in enumerate(plan):
-                place = job.name, number, step
-                further = operation.options if number else operation.alternatives
-                options = tuple((o.machine, o.duration, o.setup, o.removal) for o in further)
-                yield place, "options", options
-                yield place, "pausable", operation.pausable or None
-                yield place, "family", operation.family
-                yield place, "planned", operation.planned and tuple(operation.planned)

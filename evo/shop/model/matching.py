@@ -25,8 +25,8 @@ class Block(NamedTuple):
     operation: Operation
 
     @property
-    def option(self) -> Option:
-        return self.operation.options[self.choice]
+    def option(self) -> Operation | Option:
+        return self.operation.ways[self.choice]
 
 
 class Reading(NamedTuple):
@@ -172,7 +172,7 @@ def _is_option(instance: Instance, operation: Operation, option: Option, visit: 
 
 
 def _has_length(
-    instance: Instance, operation: Operation, option: Option, start: Ticks, end: Ticks
+    instance: Instance, operation: Operation, option: Operation | Option, start: Ticks, end: Ticks
 ) -> bool:
     if operation.pausable and option.length:
         return instance.calendars[option.machine].open_time(start, end) == option.length

@@ -218,7 +218,7 @@ def _options(instance: Instance, families: dict[str | None, int], may_wait: bool
                 option.length if planned and option.machine != planned.machine else 0,
             )
             for not_before in ((0, planned.start) if planned else (0,))
-            for listed, option in enumerate(operation.options)
+            for listed, option in enumerate(operation.ways)
         ]
 
     numbered = enumerate(instance.all_operations())

@@ -59,7 +59,7 @@ def name_operations(instance: Instance, solution: Sequence[int]) -> tuple[Schedu
     ):
         if choice < 0:
             continue
-        option = operation.options[choice]
+        option = operation.ways[choice]
         end = start + option.length
         if operation.pausable and option.length:
             end = instance.calendars[option.machine].earliest_end(start, option.length, True)
