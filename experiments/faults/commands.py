@@ -33,8 +33,10 @@ def started_evo(arguments, **options):
 
 
 def saved_state(folder):
-    with suppress(OSError), np.load(Path(folder) / "checkpoint.npz") as arrays:
-        return json.loads(arrays["header"].tobytes())["state"]
+    # A save renames the latest checkpoint first, so a kill may leave only the previous one.
+    for name in "checkpoint.npz", "checkpoint.previous.npz":
+        with suppress(OSError), np.load(Path(folder) / name) as arrays:
+            return json.loads(arrays["header"].tobytes())["state"]
     return {}
 
 
