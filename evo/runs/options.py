@@ -35,7 +35,7 @@ class Options(Part):
         None, "The most threads or Ray workers; one a CPU if unset.", low=1, high=limits.WORKERS
     )
     address: str | None = parameter(None, "HOST:PORT of a Ray cluster to attach to.")
-    resource_timeout: float = parameter(15.0, "Seconds to wait for a cluster's first CPU.", low=0)
+    resource_timeout: float = parameter(120.0, "Seconds to wait for the first worker.", low=0)
     checkpoint_seconds: float = parameter(3.0, "Seconds between checkpoints.", low=0)
     experiment: str = parameter("evoshop", "The MLflow experiment.")
     stop: Stop = parameter("", "When the run ends.")

@@ -81,10 +81,11 @@ class Cluster:
             "RAY_AUTH_TOKEN": secrets.token_hex(16),
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": str(int(host != "127.0.0.1")),
             "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME", os.path.expanduser("~/.cache")),  # noqa: PTH111
-            # Ray's defaults take about half a minute to give a node up.
+            # Ray's defaults take about half a minute to give a killed node up. A node that is
+            # only short of processor time answers late, so the time for an answer stays long.
             "RAY_health_check_initial_delay_ms": "0",
             "RAY_health_check_period_ms": "1000",
-            "RAY_health_check_timeout_ms": "3000",
+            "RAY_health_check_timeout_ms": "10000",
             "RAY_health_check_failure_threshold": "3",
         }
 

@@ -55,6 +55,7 @@ def test_a_lost_node_changes_nothing_and_plug_ins_travel(folder, head):
     environment = head.environment | {"RAY_ADDRESS": head.address}
     with started_evo(f"{RUN} --islands 2 --generations 90 {options}", env=environment) as driver:
         wait_for(lambda: saved_state("run").get("unfinished") or driver.poll())
+        assert driver.returncode is None, driver.communicate()[1]
         assert [len(workers_among(family_of(node.pid))) for node in nodes] == [1, 1]
         kill(family_of(nodes[0].pid))
         closed.unlink()
