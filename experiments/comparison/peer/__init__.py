@@ -17,6 +17,8 @@ from experiments.comparison.peer.model import ShopModel
 from experiments.comparison.peer.objectives import score
 from experiments.comparison.peer.shop import Shop
 
+_LARGE_PLANT = 100
+
 
 class Answer(NamedTuple):
     value: float
@@ -42,6 +44,10 @@ def solve_with_cp_sat(
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = workers
     solver.parameters.random_seed = seed
+    if "changeovers" in instance.features and instance.operation_count >= _LARGE_PLANT:
+        # The usual presolve of the machines' circuits would take all the time.
+        solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
+        solver.parameters.max_presolve_iterations = 1
     dispatched = verified_score(shop, objective, hint)
     recorder = _Recorder(model, dispatched, target)
     if recorder.has_reached_target():
