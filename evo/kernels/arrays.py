@@ -17,6 +17,16 @@ Array = NDArray[Any]
 NEVER = limits.NEVER
 
 
+def narrowest(largest: int, *dtypes: type) -> type:
+    """The first type that holds every whole number up to `largest`, or else the last."""
+
+    def limit(dtype: type) -> int:
+        is_float = np.issubdtype(dtype, np.floating)
+        return int(2 << np.finfo(dtype).nmant if is_float else np.iinfo(dtype).max)
+
+    return next((dtype for dtype in dtypes if largest <= limit(dtype)), dtypes[-1])
+
+
 @inline
 def fill(target: Array, value: float) -> None:
     for index in range(len(target)):

@@ -97,13 +97,3 @@ def _families(plant: Plant) -> tuple[Times, Array]:
     """The different rows of the operations' families, and which of them each job has."""
     rows = plant.options["family"].reshape(len(plant.jobs), -1)
     return np.unique(rows, axis=0, return_inverse=True)
-
-
-def narrowest(largest: int, *dtypes: type) -> type:
-    """The first type that holds every whole number up to `largest`, or else the last."""
-
-    def limit(dtype: type) -> int:
-        is_float = np.issubdtype(dtype, np.floating)
-        return int(2 << np.finfo(dtype).nmant if is_float else np.iinfo(dtype).max)
-
-    return next((dtype for dtype in dtypes if largest <= limit(dtype)), dtypes[-1])

@@ -1,13 +1,13 @@
 """Tabu search for the makespan, on the critical path of the disjunctive graph."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from evo.kernels.arrays import Array, Times
 from evo.kernels.jit import kernel
-from evo.kernels.random import Stream, below
-from evo.kernels.widening import wide
+from evo.kernels.random import Stream
 from evo.shop.improvers.graph.block_moves import CANDIDATE, INNER_REACH, list_block_moves
 from evo.shop.improvers.graph.building import BestSchedule, graph_of
 from evo.shop.improvers.graph.graph import (
@@ -19,8 +19,7 @@ from evo.shop.improvers.graph.graph import (
     write_sequence,
 )
 from evo.shop.improvers.graph.machine_moves import list_machine_moves
-from evo.shop.improvers.graph.moves import Move, first_affected, last_affected, make_move
-from evo.shop.improvers.graph.tabu_list import choose, forbid_undoing, new_tabu_list
+from evo.shop.improvers.graph.tabu_list import choose, make_tabu_move, new_tabu_list
 from evo.shop.parts import Improver, Search, Unsuitable, parameter, require_makespan, require_shop
 from evo.shop.problem import Problem, Schedule
 
@@ -69,14 +68,8 @@ class BlockTabu(Improver):
             candidates=np.empty((4 + 2 * INNER_REACH) * len(graph.order) + options, CANDIDATE),
             best=np.empty(len(graph.order), np.int64),
         )
-        best = BestSchedule(schedule, search)
-        for batch in search.batches(self.moves, options):
-            record, moves = _search(graph, walk, stream, batch.start, batch.stop, best.record)
-            search.evaluations += max(1, moves)
-            best.consider(record, walk.best)
-            if moves < len(batch):
-                break
-        return best.schedule
+        batches, best = search.batches(self.moves, options), BestSchedule(schedule, search)
+        return best.after(partial(_search, graph, walk, stream), batches, walk.best)
 
 
 class TabuWalk(NamedTuple):
@@ -113,8 +106,7 @@ def _search(
         chosen = choose(nodes, walk.candidates[:count], walk.tabu_until, stream, clock, record)
         if chosen == count:
             return record, clock - begun
-        move, clock = walk.candidates[chosen], clock + 1
-        tenure = walk.tenure + below(stream, 2 * walk.tenure)
-        forbid_undoing(nodes, move, walk.tabu_until, clock, tenure)
-        back = make_move(graph, Move(wide(move.node), wide(move.option), wide(move.previous)))
-        first, last = first_affected(nodes, back), last_affected(nodes, back)
+        clock += 1
+        first, last = make_tabu_move(
+            graph, walk.candidates[chosen], walk.tabu_until, stream, clock, walk.tenure
+        )

@@ -1,5 +1,7 @@
 """From a schedule to its graph, and back."""
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 
 from evo.kernels.arrays import NEVER, Array, Times
@@ -13,6 +15,8 @@ from evo.shop.timing.precedence import UNUSED
 from evo.shop.timing.solutions import options_by_start
 
 _CACHE_LINE = 64
+# From a batch's first and last tick and the record, to the new record and the number of moves.
+Walk = Callable[[int, int, int], tuple[int, int]]
 
 
 def graph_of(problem: Problem, schedule: Schedule) -> Graph:
@@ -65,6 +69,16 @@ class BestSchedule:
             self.record, schedule = record, schedule_of(self._search.problem, sequence)
             if (cost := self._search.offer(schedule)) <= self._cost:
                 self.schedule, self._cost = schedule, cost
+
+    def after(self, walk: Walk, batches: Iterable[range], sequence: Times) -> Schedule:
+        """Walk batch by batch, until no move is left. `walk` writes its best into `sequence`."""
+        for batch in batches:
+            record, moves = walk(batch.start, batch.stop, self.record)
+            self._search.evaluations += max(1, moves)
+            self.consider(record, sequence)
+            if moves < len(batch):
+                break
+        return self.schedule
 
 
 def _aligned_copy(nodes: Array) -> Array:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evo.kernels.arrays import Array, Flags
+from evo.kernels.arrays import Array, Flags, narrowest
 from evo.kernels.jit import inline, routine
 from evo.kernels.lanes import (
     LANES,
@@ -49,8 +49,7 @@ def new_job_tails(problem: Problem, graph: Graph) -> JobTails:
     group, lane = np.divmod(jobs, LANES)
     # An estimate adds a head, the reordered operations and a tail, each within the horizon.
     unreachable = 3 * horizon + 1
-    fits_32_bits = unreachable * (2 + int(problem.shop.weight.max())) <= np.iinfo(np.int32).max
-    dtype = np.int32 if fits_32_bits else np.int64
+    dtype = narrowest(unreachable * (2 + int(problem.shop.weight.max())), np.int32, np.int64)
     rows = lane_rows(dtype, group[-1] + 1, nodes + len(jobs) + len(_LAST_ROWS))
     rows[:, :_COMPLETION] = -unreachable
     rows[group, nodes + jobs, lane] = 0

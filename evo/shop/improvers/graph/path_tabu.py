@@ -1,12 +1,13 @@
 """Tabu search for sums over the jobs, on the critical paths of the disjunctive graph."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from evo.kernels.arrays import Array, Times
 from evo.kernels.jit import kernel
-from evo.kernels.random import Stream, below
+from evo.kernels.random import Stream
 from evo.kernels.widening import wide
 from evo.shop.improvers.graph.block_moves import CANDIDATE
 from evo.shop.improvers.graph.building import BestSchedule, graph_of
@@ -19,8 +20,7 @@ from evo.shop.improvers.graph.job_tails import (
     note_completions,
     update_job_tails,
 )
-from evo.shop.improvers.graph.moves import Move, first_affected, last_affected, make_move
-from evo.shop.improvers.graph.tabu_list import choose, forbid_undoing, new_tabu_list
+from evo.shop.improvers.graph.tabu_list import choose, make_tabu_move, new_tabu_list
 from evo.shop.parts import Improver, Search, Unsuitable, parameter, require_shop
 from evo.shop.problem import Problem, Schedule
 
@@ -65,16 +65,9 @@ class PathTabu(Improver):
             candidates=np.empty(2 * self.reach * len(graph.order), CANDIDATE),
             best=np.empty(len(graph.order), np.int64),
         )
+        batches = search.batches(self.moves, len(graph.order) * (2 + len(tails.rows)))
         best = BestSchedule(schedule, search)
-        for batch in search.batches(self.moves, len(graph.order) * (2 + len(tails.rows))):
-            record, moves = _search(
-                graph, tails, walk, stream, batch.start, batch.stop, best.record
-            )
-            search.evaluations += max(1, moves)
-            best.consider(record, walk.best)
-            if moves < len(batch):
-                break
-        return best.schedule
+        return best.after(partial(_search, graph, tails, walk, stream), batches, walk.best)
 
 
 class SumWalk(NamedTuple):
@@ -110,8 +103,7 @@ def _search(
         chosen = choose(nodes, walk.candidates[:count], walk.tabu_until, stream, clock, wide(0))
         if chosen == count:
             return record, clock - begun
-        move, clock = walk.candidates[chosen], clock + 1
-        tenure = walk.tenure + below(stream, 2 * walk.tenure)
-        forbid_undoing(nodes, move, walk.tabu_until, clock, tenure)
-        back = make_move(graph, Move(wide(move.node), wide(move.option), wide(move.previous)))
-        first, last = first_affected(nodes, back), last_affected(nodes, back)
+        clock += 1
+        first, last = make_tabu_move(
+            graph, walk.candidates[chosen], walk.tabu_until, stream, clock, walk.tenure
+        )

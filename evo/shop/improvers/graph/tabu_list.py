@@ -6,7 +6,8 @@ from evo.kernels.arrays import NEVER, Array, Times
 from evo.kernels.jit import inline, routine
 from evo.kernels.random import Stream, below
 from evo.kernels.widening import wide
-from evo.shop.improvers.graph.graph import OFF_PATH, Record
+from evo.shop.improvers.graph.graph import OFF_PATH, Graph, Record
+from evo.shop.improvers.graph.moves import Move, first_affected, last_affected, make_move
 
 # Pairs of operations share this many entries of the tabu list. Few are tabu at any one time.
 _TABU_SLOTS = 1 << 14
@@ -80,8 +81,22 @@ def _entry_against(nodes: Array, move: Record) -> int:
     return _entry(move.node, nodes[move.previous].machine_after)
 
 
+@inline
+def make_tabu_move(
+    graph: Graph, move: Record, tabu_until: Times, stream: Stream, clock: int, tenure: int
+) -> tuple[int, int]:
+    """Make a move, and forbid undoing it for one to three tenures.
+
+    Returns the first place in the order whose head may change, and the last whose tail may.
+    """
+    nodes = graph.nodes
+    _forbid_undoing(nodes, move, tabu_until, clock, tenure + below(stream, 2 * tenure))
+    back = make_move(graph, Move(wide(move.node), wide(move.option), wide(move.previous)))
+    return first_affected(nodes, back), last_affected(nodes, back)
+
+
 @routine
-def forbid_undoing(nodes: Array, move: Record, tabu_until: Times, clock: int, tenure: int) -> None:
+def _forbid_undoing(nodes: Array, move: Record, tabu_until: Times, clock: int, tenure: int) -> None:
     number = move.node
     if move.option != nodes[number].option:
         # This bars all of the operation's options at once, so half the time is enough.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evo.kernels.arrays import Array, Indices
+from evo.kernels.arrays import Array, Indices, narrowest
 from evo.kernels.clock import now
 from evo.kernels.jit import kernel
 from evo.kernels.lanes import LANES, lanes_below, load, maximum, spread
@@ -24,7 +24,7 @@ from evo.shop.improvers.flow.beams.levels import (
     jobs_placed,
     new_children,
 )
-from evo.shop.improvers.flow.flow_table import flow_table, is_regular_flow, narrowest
+from evo.shop.improvers.flow.flow_table import flow_table, is_regular_flow
 from evo.shop.model.scales import typical
 from evo.shop.parts import Constructor, Search, Unsuitable, parameter, require_shop
 from evo.shop.problem import Problem, Schedule

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evo.kernels.arrays import Array, Indices
+from evo.kernels.arrays import Array, Indices, narrowest
 from evo.kernels.clock import now
 from evo.kernels.jit import inline, kernel
 from evo.kernels.lanes import LANES, LaneRows, Lanes, lane_rows, lanes_below, load, maximum, store
@@ -26,7 +26,7 @@ from evo.shop.improvers.flow.beams.levels import (
     narrowed,
     new_children,
 )
-from evo.shop.improvers.flow.flow_table import flow_table, is_regular_flow, narrowest
+from evo.shop.improvers.flow.flow_table import flow_table, is_regular_flow
 from evo.shop.model.scales import typical
 from evo.shop.parts import (
     Constructor,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evo.kernels.arrays import NEVER, Array, Indices, move
+from evo.kernels.arrays import NEVER, Array, Indices, move, narrowest
 from evo.kernels.bits import lowest_bit
 from evo.kernels.jit import inline, routine
 from evo.kernels.lanes import (
@@ -30,7 +30,7 @@ from evo.kernels.lanes import (
 )
 from evo.kernels.random import Stream, below
 from evo.kernels.widening import wide
-from evo.shop.improvers.flow.flow_table import NO_JOB, FlowTable, narrowest
+from evo.shop.improvers.flow.flow_table import NO_JOB, FlowTable
 from evo.shop.improvers.flow.insertion.single_jobs import position_of
 
 _FORWARD, _BACKWARD = 0, 1

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from evo.kernels.arrays import NEVER, Array, Indices, fill
+from evo.kernels.arrays import NEVER, Array, Indices, fill, narrowest
 from evo.kernels.jit import inline
 from evo.kernels.lanes import (
     LANES,
@@ -23,7 +23,7 @@ from evo.kernels.lanes import (
     where,
 )
 from evo.kernels.widening import wide
-from evo.shop.improvers.flow.flow_table import NO_JOB, FlowTable, narrowest
+from evo.shop.improvers.flow.flow_table import NO_JOB, FlowTable
 from evo.shop.improvers.flow.insertion.cost_terms import CostTerms
 
 # Behind a row for each machine, with the time at which it is free, come these two.
