@@ -29,8 +29,8 @@ _PLACEMENT_SLOWDOWN = 2
 # A run's effort is its moves for each operation. It is the product of the population, a child's
 # moves for each operation, and the children for each member. All three grow with its cube root.
 # The keys name the last search that a child gets.
-_MEMBERS_PER_ROOT = {"block-tabu": 0.65, "path-annealing": 0.5, "path-tabu": 0.45}
-_MOVES_PER_ROOT = {"block-tabu": 1.2, "path-annealing": 1.5, "path-tabu": 0.5}
+_MEMBERS_PER_ROOT = {"block-tabu": 0.7, "path-annealing": 0.5, "path-tabu": 0.45}
+_MOVES_PER_ROOT = {"block-tabu": 1.3, "path-annealing": 1.5, "path-tabu": 0.5}
 _MOST_MEMBERS = 40
 # Below this effort, one walk does better than a population. It is cut into this many calls.
 _LEAST_EFFORT = 1000
@@ -48,8 +48,6 @@ _HEAT_BEFORE_TABU = 2.5
 # That search makes this share of annealing's moves, and fewer beyond this many jobs, since each
 # job makes a move dearer.
 _PATH_TABU_SHARE, _PATH_TABU_JOBS = 0.2, 32
-# Sums have many distant basins, so their members keep farther apart than the makespan's.
-_SPACING_FOR_SUMS = 1.0
 # Where only generations are counted: a child's moves for each operation, and the generations of
 # all islands for each member.
 _USUAL_MOVES = 20
@@ -81,7 +79,6 @@ def layers(problem: Problem, budget: Budget) -> list[Layer]:
         chosen = ["spaced", {"population": members, "migration.count": members}]
         if ends_with_tabu:
             search = _followed_by_tabu(search, moves, problem)
-            chosen.append({"replacement.spacing": _SPACING_FOR_SUMS})
         dispatching = (effort or 0) / budget.islands * _DISPATCH_SHARE / members
     if by_tabu and flows_one_way(problem):
         chosen.append({"constructor": "johnson"})

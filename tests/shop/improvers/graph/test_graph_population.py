@@ -1,14 +1,15 @@
-"""Blending, distance, Johnson's order, and how `auto` puts them together."""
+"""Crossovers, distance, Johnson's order, and how `auto` puts them together."""
 
 from itertools import combinations
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from evo.core.stop import Budget
 from evo.shop.benchmarks.families import generate
-from evo.shop.improvers.graph.blend import Blend
+from evo.shop.improvers.graph.crossovers import Blend, Splice
 from evo.shop.improvers.graph.johnson import Johnson, flows_one_way
 from evo.shop.model.instance import Instance
 from evo.shop.presets import preset_settings
@@ -17,15 +18,15 @@ from tests.searches import first_schedule, from_times, search_on
 from tests.shops import brute_force_cost, general_problems, verified_value
 
 
-def family(problem, seed):
+def family(problem, seed, crossover):
     search = search_on(problem, seed)
     mother, father = problem.random_solutions(2, search.rng)
-    return mother, father, Blend().child(mother, father, search)
+    return mother, father, crossover.child(mother, father, search)
 
 
 def test_a_child_keeps_the_common_orders_and_lies_between_its_parents():
     problem = Problem(generate("job", 12, 6, 1))
-    mother, father, child = family(problem, 1)
+    mother, father, child = family(problem, 1, Blend())
     for pair in combinations(range(problem.operations), 2):
         if len(set(problem.shop.machine[list(pair)])) == 1:
             orders = [each[pair[0]] < each[pair[1]] for each in (mother, father, child)]
@@ -34,9 +35,20 @@ def test_a_child_keeps_the_common_orders_and_lies_between_its_parents():
     assert 0 < max(apart[0, 2], apart[1, 2]) < 0.85 * apart[0, 1]
 
 
-@given(general_problems(shops=("job",)), st.integers(0, 99))
-def test_a_child_is_feasible_and_takes_each_choice_from_a_parent(problem, seed):
-    *parents, child = family(problem, seed)
+@pytest.mark.parametrize("seed", range(5))
+def test_a_spliced_child_begins_as_one_parent_and_ends_as_the_other(seed):
+    problem = from_times([[1]] * 40, shop="job")
+    straight = np.arange(40)
+    in_pairs = straight ^ 1
+    parents = problem.build(straight), problem.build(in_pairs)
+    order = problem.order_of(Splice().child(*parents, search_on(problem, seed))).tolist()
+    cuts = [cut for cut in range(40) if order == [*straight[:cut], *in_pairs[cut:]]]
+    assert len(cuts) == 1 and 8 <= cuts[0] <= 32
+
+
+@given(general_problems(shops=("job",)), st.integers(0, 99), st.sampled_from([Blend(), Splice()]))
+def test_a_child_is_feasible_and_takes_each_choice_from_a_parent(problem, seed, crossover):
+    *parents, child = family(problem, seed, crossover)
     verified_value(problem, child)
     choices = np.array(parents)[:, problem.operations :]
     assert (choices == child[problem.operations :]).any(axis=0).all()
