@@ -36,7 +36,8 @@ _MOST_MEMBERS = 40
 _LEAST_EFFORT = 1000
 _CALLS_OF_ONE_WALK = 12
 # Beyond classic shops the dispatching rules tune themselves, which is worth this share of the
-# budget. A sample costs as much as about this many moves.
+# budget, though not to a population under `block-tabu`, which soon forgets its start. A sample
+# costs as much as about this many moves.
 _DISPATCH_SHARE, _DISPATCH_SHARE_OF_ONE_WALK = 0.04, 0.4
 _MOVES_PER_SAMPLE = 100
 _MOST_SAMPLES = 1000
@@ -79,7 +80,8 @@ def layers(problem: Problem, budget: Budget) -> list[Layer]:
         chosen = ["spaced", {"population": members, "migration.count": members}]
         if ends_with_tabu:
             search = _followed_by_tabu(search, moves, problem)
-        dispatching = (effort or 0) / budget.islands * _DISPATCH_SHARE / members
+        share = 0 if by_tabu else _DISPATCH_SHARE
+        dispatching = (effort or 0) / budget.islands * share / members
     if by_tabu and flows_one_way(problem):
         chosen.append({"constructor": "johnson"})
     elif not (problem.is_classic or budget.has_start):
