@@ -124,14 +124,19 @@ def run(name, options):
 
 def print_ablation(cells):
     """Wilcoxon's test pairs the runs of one instance and seed."""
-    above = cells.pivot_table("above", ["instance", "seed"], "algorithm")
+    kinds = cells["set"].map(lambda name: SETS[name].reference)
     rows = []
-    for rival in above.columns.drop("auto"):
-        gains = above[rival] - above["auto"]
-        closed = gains.mean() / above[rival].mean() if above[rival].mean() else 0.0
-        p_value = wilcoxon(gains).pvalue if gains.any() else 1.0
-        rows.append((rival, above[rival].mean(), above["auto"].mean(), f"{closed:.0%}", p_value))
-    print_table(("Against", "Its gap, %", "`auto`, %", "Gap closed", "p"), rows)
+    for kind, runs in [*cells.groupby(kinds), ("all", cells)]:
+        above = runs.pivot_table("above", ["instance", "seed"], "algorithm")
+        means = above.mean()
+        for rival in above.columns.drop("auto"):
+            gains = above[rival] - above["auto"]
+            closed = gains.mean() / means[rival] if means[rival] else 0.0
+            p_value = wilcoxon(gains).pvalue if gains.any() else 1.0
+            rows.append((kind, rival, means[rival], means["auto"], f"{closed:.0%}", p_value))
+    print_table(("Shops", "Against", "Its gap, %", "`auto`, %", "Gap closed", "p"), rows)
+    seconds = cells.groupby("algorithm")["cpu_seconds"].agg(["min", "mean", "max"]).reset_index()
+    print_table(("Processor seconds", "least", "mean", "most"), seconds.itertuples(index=False))
 
 
 def main():
