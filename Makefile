@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
-# Unlike pip, this uses all cores and covers the checkout. Some packages ship files that do not compile.
-COMPILE := -$(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib evo experiments
+# The tests start many processes, which should not each compile the modules that they import.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint pytest
 
@@ -29,10 +29,10 @@ $(BIN)/python:
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing evoshop into .venv; this takes a minute or two."
 	$(INSTALL) -e .
-	$(COMPILE)
+	@# This uses all cores and covers the checkout. Some packages ship files that do not compile.
+	-$(BIN)/python -W ignore -m compileall -qq -j 0 .venv/lib evo
 	touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e '.[dev]'
-	$(COMPILE)
 	touch .venv/installed $@

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -15,6 +16,11 @@ settings.register_profile(
     "evo", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("evo")
+
+
+def pytest_collection_finish():
+    """The imported modules stay to the end, so the garbage collector need not visit them again."""
+    gc.freeze()
 
 
 @pytest.fixture
