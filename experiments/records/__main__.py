@@ -124,17 +124,17 @@ def run(name, options):
 
 def print_ablation(cells):
     """Wilcoxon's test pairs the runs of one instance and seed."""
-    above = cells.pivot_table("above", ["set", "instance", "seed"], "algorithm").reset_index()
-    kinds = above["set"].map(lambda name: SETS[name].reference)
-    above["auto"] = above["no-migration"].where(kinds == _JOB, above["migration"])
+    kinds = cells["set"].map(lambda name: SETS[name].reference)
     rows = []
-    for kind, runs in [*above.groupby(kinds), ("all", above)]:
-        for method, rival in ("auto", "local-search"), ("migration", "no-migration"):
-            gains, left = runs[rival] - runs[method], runs[rival].mean()
-            closed = gains.mean() / left if left else 0.0
+    for kind, runs in [*cells.groupby(kinds), ("all", cells)]:
+        above = runs.pivot_table("above", ["instance", "seed"], "algorithm")
+        means = above.mean()
+        for rival in above.columns.drop("auto"):
+            gains = above[rival] - above["auto"]
+            closed = gains.mean() / means[rival] if means[rival] else 0.0
             p_value = wilcoxon(gains).pvalue if gains.any() else 1.0
-            rows.append((kind, method, runs[method].mean(), rival, left, f"{closed:.0%}", p_value))
-    print_table(("Shops", "Method", "Gap, %", "Against", "Its gap, %", "Closed", "p"), rows)
+            rows.append((kind, rival, means[rival], means["auto"], f"{closed:.0%}", p_value))
+    print_table(("Shops", "Against", "Its gap, %", "`auto`, %", "Gap closed", "p"), rows)
     seconds = cells.groupby("algorithm")["cpu_seconds"].agg(["min", "mean", "max"]).reset_index()
     print_table(("Processor seconds", "least", "mean", "most"), seconds.itertuples(index=False))
 

@@ -32,8 +32,6 @@ _PLACEMENT_SLOWDOWN = 2
 _MEMBERS_PER_ROOT = {"block-tabu": 0.7, "path-annealing": 0.5, "path-tabu": 0.45}
 _MOVES_PER_ROOT = {"block-tabu": 1.3, "path-annealing": 1.5, "path-tabu": 0.5}
 _MOST_MEMBERS = 40
-# Under the makespan of a classic shop, two islands do as well apart as sharing their members.
-_MOST_ISLANDS_APART = 2
 # Below this effort, one walk does better than a population. It is cut into this many calls.
 _LEAST_EFFORT = 1000
 _CALLS_OF_ONE_WALK = 12
@@ -79,8 +77,7 @@ def layers(problem: Problem, budget: Budget) -> list[Layer]:
         ends_with_tabu = suits(PathTabu(), problem)
         members, moves = _sizes("path-tabu" if ends_with_tabu else search["name"], effort, budget)
         search |= _moves(moves, problem)
-        is_apart = by_tabu and problem.is_classic and budget.islands <= _MOST_ISLANDS_APART
-        chosen = ["spaced", {"population": members, "migration.count": 0 if is_apart else members}]
+        chosen = ["spaced", {"population": members, "migration.count": members}]
         if ends_with_tabu:
             search = _followed_by_tabu(search, moves, problem)
         share = 0 if by_tabu else _DISPATCH_SHARE

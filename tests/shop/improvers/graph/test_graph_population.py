@@ -82,12 +82,4 @@ def test_auto_sizes_the_population_from_the_budget():
     )
     assert short["population"] < medium["population"] < long["population"]
     assert short["improver.moves"] < medium["improver.moves"] < long["improver.moves"]
-
-
-@pytest.mark.parametrize(
-    ("kind", "islands", "is_shared"), [("job", 2, False), ("job", 4, True), ("flexible", 2, True)]
-)
-def test_islands_share_all_their_members_or_none(kind, islands, is_shared):
-    problem = Problem(generate(kind, 30, 20, 1))
-    settings = preset_settings("auto", problem, Budget(seconds=60, islands=islands))
-    assert settings["migration.count"] == (settings["population"] if is_shared else 0)
+    assert long["migration.count"] == long["population"]
