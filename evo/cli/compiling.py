@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +22,9 @@ from evo.shop.presets import descriptions
 
 # Jobs and machines. `auto` chooses some parts only for small shops, and some only for large ones.
 _SIZES = (6, 4), (60, 10)
+# Breaks need other kernels in a flow shop, and no family of flow shops has them.
+_FLOW_WITH_BREAKS = "flow with breaks"
+_KINDS = (*FAMILIES, _FLOW_WITH_BREAKS)
 # A maximum, a sum, a sum that needs due dates, and a front.
 _OBJECTIVES = (
     "makespan",
@@ -61,7 +65,7 @@ def cases_for(instances: Sequence[str], presets: str | None, objective: str | No
     for instance in instances:
         _shop(instance, None)
     shops: list[tuple[str, tuple[int, int] | None]] = [(name, None) for name in instances]
-    shops = shops or [(family, size) for size in _SIZES for family in FAMILIES]
+    shops = shops or [(family, size) for size in _SIZES for family in _KINDS]
     cases = [
         Case(name, preset, each, size)
         for preset in chosen
@@ -133,4 +137,10 @@ def _run_for_a_moment(case: Case) -> None:
 
 @cache
 def _shop(name: str, size: tuple[int, int] | None) -> "evo.Instance":
-    return evo.read(name) if size is None else generate(name, *size, seed=1)
+    if size is None:
+        return evo.read(name)
+    if name != _FLOW_WITH_BREAKS:
+        return generate(name, *size, seed=1)
+    shop = generate("flow", *size, seed=1)
+    machines = tuple(replace(machine, available=240, unavailable=30) for machine in shop.machines)
+    return replace(shop, machines=machines)

@@ -78,6 +78,11 @@ def test_the_clock_stands_still_for_all_threads_while_one_compiles():
     assert now() > before
 
 
+def test_compile_reaches_the_kernels_of_a_flow_shop_with_breaks():
+    cases = [case for case in cases_for([], "auto", "makespan") if "breaks" in case.problem]
+    assert list(Path(compile_all(cases[:1], print)).glob("place_last-*.kernel"))
+
+
 def test_compile_leaves_the_kernels_in_the_cache_and_says_if_nothing_suits():
     cases = cases_for(["tai-os-4x4-1"], "ga", "makespan")
     assert list(Path(compile_all(cases, print)).glob("append_each-*.kernel"))
