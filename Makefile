@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # The tests start many processes, which should not each compile the modules that they import.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint pytest
+.PHONY: demo test lint pytest test-cluster cluster-tools
 
 demo: .venv/installed
 	$(BIN)/evo solve job-20x15-1 --islands 4 --time-limit 20
@@ -22,6 +22,13 @@ lint: .venv/installed-dev
 pytest: .venv/installed-dev
 	$(BIN)/pytest -q -n 3 --dist loadgroup
 
+# The long tests: real Slurm, sshd, Ray's autoscaler and PostgreSQL. CI does not run them.
+test-cluster: cluster-tools .venv/installed-cluster
+	$(BIN)/pytest -v tests/long
+
+cluster-tools:
+	@tests/long/check-tools
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "evoshop needs Python 3.11 or later; try: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
@@ -36,3 +43,7 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e '.[dev]'
 	touch .venv/installed $@
+
+.venv/installed-cluster: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) -e '.[dev,cluster-tests]'
+	touch .venv/installed .venv/installed-dev $@
