@@ -1,12 +1,12 @@
-"""What `solve` and `minimize` share, and `resume`: from a caller's arguments to a finished run."""
+"""From a caller's arguments to a finished run, whether it begins or is resumed."""
 
 import os
 import shutil
 import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from evo.cluster.connection import checked_address
 from evo.cluster.run_state import RunState
@@ -16,26 +16,49 @@ from evo.core.settings import Settings, flatten, overlay
 from evo.core.stop import Stop
 from evo.errors import InputError
 from evo.files.documents import load_toml
+from evo.runs.arguments import AnyPath as AnyPath
+from evo.runs.arguments import ResumeArguments, spelt_out
 from evo.runs.assembly import parameters_of
 from evo.runs.checkpoints.files import LATEST, PREVIOUS, load_checkpoint
 from evo.runs.domains import domain_of
 from evo.runs.plan import Plan, make_plan
 from evo.runs.run import Run
-from evo.runs.watching import Progress, Watchers, generation_callback
+from evo.runs.watching import Watchers, generation_callback
 from evo.storage import exclusive_folder, slug
 from evo.tracking.journal import is_delivered
 
-AnyPath = str | os.PathLike[str]
-
 _PLACEMENT = ("islands", "executor", "address", "workers")
+# Every other argument is a short way to give the setting of its name.
+_NOT_SETTINGS = (
+    *("config", "settings", "start_from"),
+    *("output", "tracking", "progress", "on_generation"),
+)
 
 
-def settings_from(settings: Mapping[str, Any] | None, **arguments: Any) -> Settings:
+def launch(
+    subject: Subject,
+    arguments: Mapping[str, Any],
+    watchers: Watchers | None = None,
+    *,
+    all_cpus: bool = False,
+) -> Any:
+    """Carry out a run with the `RunArguments` given, and return its result."""
+    config, start_from = arguments.get("config"), arguments.get("start_from")
+    plan = prepare(subject, config, settings_from(arguments), start_from, all_cpus=all_cpus)
+    output, tracking = arguments.get("output"), arguments.get("tracking", True)
+    return carry_out(plan, output, tracking, watchers or _watchers_in(arguments))
+
+
+def settings_from(arguments: Mapping[str, Any]) -> Settings:
     """Arguments override `settings`. `algorithm` names presets, or is an algorithm itself."""
-    if isinstance(arguments.get("algorithm"), list | tuple) or _names_preset(arguments):
-        arguments["preset"] = arguments.pop("algorithm")
-    given = {name: value for name, value in arguments.items() if value is not None}
-    return overlay(flatten(settings or {}), flatten(given))
+    given = {k: v for k, v in arguments.items() if v is not None and k not in _NOT_SETTINGS}
+    if isinstance(given.get("algorithm"), list | tuple) or _names_preset(given):
+        given["preset"] = given.pop("algorithm")
+    return overlay(flatten(arguments.get("settings") or {}), flatten(given))
+
+
+def _watchers_in(arguments: Mapping[str, Any]) -> Watchers:
+    return Watchers(arguments.get("progress"), generation_callback(arguments.get("on_generation")))
 
 
 def _names_preset(arguments: Mapping[str, Any]) -> bool:
@@ -102,37 +125,19 @@ def carry_out(plan: Plan, output: AnyPath | None, tracking: bool, watchers: Watc
             shutil.rmtree(scratch)
 
 
-def resume(
-    folder: AnyPath,
-    *,
-    time_limit: float | None = None,
-    generations: int | None = None,
-    evaluations: int | None = None,
-    target: float | None = None,
-    stagnation: int | None = None,
-    executor: str | None = None,
-    address: str | None = None,
-    function: Any = None,
-    progress: Callable[[Progress], None] | None = None,
-    on_generation: Callable[..., object] | None = None,
-) -> Any:
+@spelt_out
+def resume(folder: AnyPath, *, function: Any = None, **arguments: Unpack[ResumeArguments]) -> Any:
     """Continue the run in a folder. Stops given here replace the run's own, and count in total.
 
-    A checkpoint holds no code. If the run's function cannot be imported again, as a lambda from
-    another process cannot, pass it as `function`.
+    Parameters
+    ----------
+    folder
+        The run's `output`.
+    function
+        A checkpoint holds no code. So pass the run's function again if it cannot be imported, as
+        a lambda from another process cannot.
     """
-    changes = settings_from(
-        None,
-        time_limit=time_limit,
-        generations=generations,
-        evaluations=evaluations,
-        target=target,
-        stagnation=stagnation,
-        executor=executor,
-        address=address,
-    )
-    watchers = Watchers(progress, generation_callback(on_generation))
-    return carry_on(Path(folder), changes, watchers, function)
+    return carry_on(Path(folder), settings_from(arguments), _watchers_in(arguments), function)
 
 
 def carry_on(folder: Path, changes: Settings, watchers: Watchers, function: Any = None) -> Any:

@@ -1,15 +1,15 @@
 """The way into a run that plans a changed shop again."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from typing import Any
+from typing import Unpack
 
 from evo.errors import InputError
-from evo.runs.launching import AnyPath, carry_out, prepare, settings_from
+from evo.runs.arguments import AnyPath, RunArguments, spelt_out
+from evo.runs.launching import launch
 from evo.runs.solving import Objective
-from evo.runs.watching import Progress, Watchers, generation_callback
 from evo.shop.instances import Source, read, tick_of
 from evo.shop.model.instance import Instance
 from evo.shop.model.schedule import ScheduledOperation
@@ -20,6 +20,7 @@ from evo.shop.result import Result
 Previous = Result | AnyPath | Sequence[ScheduledOperation]
 
 
+@spelt_out
 def replan(
     instance: Source,
     previous: Previous,
@@ -27,51 +28,30 @@ def replan(
     *,
     stability: float = 0,
     objective: Objective | Sequence[str] | None = None,
-    algorithm: Any = None,
-    config: AnyPath | None = None,
-    settings: Mapping[str, Any] | None = None,
-    time_limit: float | None = None,
-    generations: int | None = None,
-    evaluations: int | None = None,
-    target: float | None = None,
-    stagnation: int | None = None,
-    seed: int | None = None,
-    islands: int | None = None,
-    executor: str | None = None,
-    workers: int | None = None,
-    address: str | None = None,
-    start_from: Result | AnyPath | None = None,
-    output: AnyPath | None = None,
-    tracking: bool = True,
-    progress: Callable[[Progress], None] | None = None,
-    on_generation: Callable[..., object] | None = None,
+    **arguments: Unpack[RunArguments],
 ) -> Result:
     """Plan a shop again from `now` on, and return the whole schedule, verified.
 
-    `instance` is the shop as it is now. What `previous` started before `now` keeps its machine and
-    its start, and everything else starts at `now` or later. `now` is a time in the shop's units,
-    or a date. `stability` is what each unit of time by which an operation moves adds to the
-    objective. The other arguments are those of `solve`, and `result.changes` counts what moved.
+    `result.changes` counts what moved.
+
+    Parameters
+    ----------
+    instance
+        The shop as it is now.
+    previous
+        The running plan. What it started before `now` keeps its machine and its start, and
+        everything else starts at `now` or later.
+    now
+        A time in the shop's units, or a date.
+    stability
+        What each unit of time by which an operation moves adds to the objective.
+    objective
+        As for `solve`.
     """
-    settings = settings_from(
-        settings,
-        objective=objective,
-        algorithm=algorithm,
-        time_limit=time_limit,
-        generations=generations,
-        evaluations=evaluations,
-        target=target,
-        stagnation=stagnation,
-        seed=seed,
-        islands=islands,
-        executor=executor,
-        workers=workers,
-        address=address,
-    )
     subject = replanning(read(instance, under_way=True), previous, now, stability)
-    plan = prepare(subject, config, settings, start_from or OLD_ORDER)
-    watchers = Watchers(progress, generation_callback(on_generation))
-    result: Result = carry_out(plan, output, tracking, watchers)
+    start_from = arguments.get("start_from") or OLD_ORDER
+    given = {**arguments, "objective": objective, "start_from": start_from}
+    result: Result = launch(subject, given)
     return result
 
 
