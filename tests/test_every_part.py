@@ -52,9 +52,7 @@ CHOICES = [
 
 @pytest.mark.parametrize(("kind", "name"), PARTS)
 def test_a_part_keeps_the_promises_of_its_kind(kind, name):
-    # The engine's own operators know nothing of a shop's features, so fewer shops are enough.
-    is_generic = catalogue.BUILT_IN[kind][name].startswith("operators.")
-    check_part(name, kind, settings=BUDGETS, problems=PROBLEMS[:: 3 if is_generic else 1])
+    check_part(name, kind, settings=BUDGETS, problems=PROBLEMS)
 
 
 @pytest.mark.parametrize(("kind", "name", "key", "choice"), CHOICES)

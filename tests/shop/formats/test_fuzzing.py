@@ -80,7 +80,7 @@ def check_reading(path, content):
 
 
 @pytest.mark.parametrize("name", [*TEXTS, *TEMPLATES])
-@settings(max_examples=25)
+@settings(max_examples=100)
 @given(edits=EDITS)
 def test_edited_text(samples, name, edits):
     check_reading(samples / name, mutate((samples / name).read_bytes(), edits))
@@ -91,7 +91,7 @@ def test_arbitrary_bytes(samples, name, content):
     check_reading(samples / name, content)
 
 
-@settings(max_examples=20)
+@settings(max_examples=60)
 @given(part=st.integers(0, 99), edits=EDITS)
 def test_edited_workbook(samples, part, edits):
     content = io.BytesIO()

@@ -34,7 +34,7 @@ def test_every_instance_survives_a_round_trip(shop, seed, rich, time_scale, weig
     assert (copy, copy.digest) == (instance, instance.digest)
 
 
-@settings(max_examples=30)
+@settings(max_examples=60)
 @given(
     st.sampled_from(SHOP_KINDS),
     st.integers(0, 999),

@@ -7,7 +7,7 @@ from evo.shop.problem import Problem
 from tests.shops import brute_force_cost, problems
 
 
-@settings(max_examples=300)
+@settings(max_examples=600)
 @given(problems(most=4))
 def test_no_bound_exceeds_the_optimum(problem):
     assume(problem.operations <= 6)

@@ -17,7 +17,7 @@ def random_order(problem, seed):
 
 
 @pytest.mark.parametrize("builder", ["append", "gap-filling", "non-delay"])
-@settings(max_examples=100)
+@settings(max_examples=300)
 @given(data=st.data(), seed=seeds)
 def test_every_order_builds_a_verified_schedule(builder, data, seed):
     problem = data.draw(problems() if builder == "append" else problems(FREE_ORDER))
@@ -26,7 +26,7 @@ def test_every_order_builds_a_verified_schedule(builder, data, seed):
     assert problem.objective.value(problem.costs(order[None], builder)[0]) == value
 
 
-@settings(max_examples=100)
+@settings(max_examples=300)
 @given(problems(), seeds)
 def test_a_schedule_survives_the_trip_through_an_order(problem, seed):
     schedule = problem.build(random_order(problem, seed))
@@ -40,7 +40,7 @@ def test_gap_filling_is_never_later_than_appending_without_transport(problem, se
         assert (problem.build(order, "gap-filling") <= problem.build(order)).all()
 
 
-@settings(max_examples=100)
+@settings(max_examples=200)
 @given(problems(("open",)), seeds)
 def test_non_delay_matches_its_definition(problem, seed):
     order = random_order(problem, seed)

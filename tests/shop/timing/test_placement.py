@@ -30,7 +30,7 @@ def order_and_choices(problem, seed):
     return rng.permutation(problem.operations).astype(np.int32), choices
 
 
-@settings(max_examples=150)
+@settings(max_examples=250)
 @given(general_problems(objectives=("total-workload",)), seeds)
 def test_the_rule_gives_the_times_that_counting_ticks_gives(problem, seed):
     order, choices = order_and_choices(problem, seed)
@@ -54,7 +54,7 @@ def test_the_rule_gives_the_times_that_counting_ticks_gives(problem, seed):
 
 
 @pytest.mark.parametrize("builder", BUILDERS)
-@settings(max_examples=80)
+@settings(max_examples=150)
 @given(data=st.data(), seed=seeds)
 def test_any_order_and_choices_build_a_verified_schedule(builder, data, seed):
     problem = data.draw(general_problems() if builder == "append" else general_problems(FREE_ORDER))
@@ -69,7 +69,7 @@ def test_any_order_and_choices_build_a_verified_schedule(builder, data, seed):
 
 
 @pytest.mark.parametrize("builder", BUILDERS)
-@settings(max_examples=80)
+@settings(max_examples=150)
 @given(data=st.data(), seed=seeds)
 def test_the_builders_of_classic_shops_agree_with_the_rule(builder, data, seed):
     classic = data.draw(problems() if builder == "append" else problems(FREE_ORDER))

@@ -17,7 +17,7 @@ from tests.shops import brute_force_cost, problems, verified_value
 FREE_ORDERS = ("open", "job", "flow")
 
 
-@settings(max_examples=100)
+@settings(max_examples=300)
 @given(problems(FREE_ORDERS, most=4).filter(lambda p: p.operations < 9))
 def test_a_proof_is_the_brute_force_optimum(problem):
     assume(is_exact(problem.shop))
