@@ -8,10 +8,8 @@ lack the same kernel, one compiles it and the others wait to load it.
 """
 
 import hashlib
-import os
 import pickle
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from functools import cache
@@ -25,29 +23,15 @@ from filelock import FileLock
 from numba.core import caching, compiler, serialize
 from numba.core.runtime import rtsys
 
+from evo.kernels import cache_files
+from evo.kernels.cache_files import cache_root
+
+__all__ = ["KernelCache", "cache_root"]
+
 # These files generate code in ways that following a kernel's names does not show.
 _GENERATORS = ("jit.py", "compiler.py", "dispatch.py", "lanes.py")
 # A process that has been compiling a kernel for this long may be suspended, so is not waited for.
 _LONGEST_WAIT_SECONDS = 180
-
-
-@cache
-def cache_root() -> Path | None:
-    """The first cache folder that belongs to this user and can be written."""
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    users_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    for folder in (
-        Path(numba.config.CACHE_DIR or users_cache) / "evoshop",
-        Path(tempfile.gettempdir()) / f"evoshop-cache-{user}",
-    ):
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if folder.stat().st_uid == user:
-                tempfile.TemporaryFile(dir=folder).close()
-                return folder
-        except OSError:
-            continue
-    return None
 
 
 class KernelCache(caching.NullCache):  # type: ignore[misc]
@@ -64,13 +48,18 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         path = self._path(signature, context.codegen())
         if path is None:
             return None
-        if not path.exists():
+        content = cache_files.read(path)
+        if content is None:
             with suppress(OSError, NotImplementedError):
                 self.locks.enter_context(FileLock(path.with_suffix(".lock"), _LONGEST_WAIT_SECONDS))
+            # Whoever held the lock may have compiled it.
+            content = cache_files.read(path)
+        if content is None:
+            return None
         try:
-            # The folder is this user's alone, and only `save_overload` writes there.
-            stored = pickle.loads(path.read_bytes())
-        except (OSError, EOFError, pickle.UnpicklingError, ImportError, AttributeError):
+            # These are the very bytes that `save_overload` wrote for this user.
+            stored = pickle.loads(content)
+        except (ImportError, AttributeError):
             return None
         return compiler.CompileResult._rebuild(context, *stored)
 
@@ -78,10 +67,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         path = self._path(signature, compiled.codegen)
         if path is None or compiled.library.has_dynamic_globals:
             return
-        partial = path.with_suffix(f".{os.urandom(4).hex()}.partial")
-        with suppress(OSError):
-            partial.write_bytes(serialize.dumps(compiled._reduce()))
-            partial.replace(path)
+        cache_files.write(path, serialize.dumps(compiled._reduce()))
 
     def _path(self, signature: Any, codegen: Any) -> Path | None:
         root = cache_root()

@@ -4,7 +4,8 @@ A kernel is a compiled function that Python calls. A routine is one that only ke
 routines call.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
@@ -22,12 +23,16 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Make a kernel. It is cached on disk and releases the GIL."""
-    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
+    with _jit_enabled():
+        dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
     dispatcher._cache = cache = KernelCache(function)
     load_or_compile = dispatcher.compile
 
     def compile_for(signature: Any) -> Any:
-        with global_compiler_lock, cache.locks, compiling_quickly(dispatcher.targetctx.codegen()):
+        # Otherwise the compiler would read changed variables later, and so undo `_jit_enabled`.
+        numba.config.reload_config()
+        codegen = dispatcher.targetctx.codegen()
+        with global_compiler_lock, _jit_enabled(), cache.locks, compiling_quickly(codegen):
             return load_or_compile(signature)
 
     dispatcher.compile = compile_for
@@ -47,3 +52,20 @@ def inline(function: Function) -> Function:
     """A routine so short that a call would cost more than its body."""
     vars(function)["is_inlined"] = True
     return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+
+
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """`NUMBA_DISABLE_JIT` is for debugging the user's own functions. Kernels stay compiled.
+
+    They cannot run as Python: they use vector instructions, and integers that wrap around.
+    """
+    if not numba.config.DISABLE_JIT:
+        yield
+        return
+    with global_compiler_lock:
+        setting, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+        try:
+            yield
+        finally:
+            numba.config.DISABLE_JIT = setting
