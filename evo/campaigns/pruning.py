@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from statistics import median
 from typing import Literal
 
-from evo.campaigns.paired_test import LEVEL, p_of_worse
+import numpy as np
+
+from evo.campaigns.paired_test import LEVEL
+from evo.campaigns.signed_ranks import signed_rank_test
 from evo.campaigns.trials import Trial, winner_of
 
 Pruning = Literal["race", "median"]
@@ -28,14 +31,22 @@ def _loses_the_race(trial: Trial, rivals: Sequence[Trial]) -> bool:
 
     This is the elitist race of irace (López-Ibáñez et al., 2016): the leader is the best trial
     that ran to its end, and before there is one, the best that is still running.
+
+    It departs from irace in the level. A test at 0.05 after every cell would end one in four
+    trials that are as good as the leader, so only the first test has the whole level.
     """
     cells = len(trial.scores)
     running = (each for each in rivals if each.state == "running")
     leader = winner_of(rivals) or min(running, key=lambda t: t.scores[cells - 1], default=None)
-    if leader is None or cells < FIRST_TEST:
+    if leader is None:
         return False
     pairs = zip(trial.differences(), leader.differences(), strict=False)
-    return p_of_worse([ours - theirs for ours, theirs in pairs]) < LEVEL
+    differences = [ours - theirs for ours, theirs in pairs if abs(ours - theirs) > 0]
+    if len(differences) < FIRST_TEST:
+        return False
+    balance, two_sided_p = signed_rank_test(np.array(differences))
+    level = LEVEL if len(differences) == FIRST_TEST else LEVEL / len(differences)
+    return balance > 0 and two_sided_p / 2 < level
 
 
 def _is_behind_median(trial: Trial, rivals: Sequence[Trial]) -> bool:

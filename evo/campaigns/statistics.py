@@ -1,7 +1,6 @@
 """Ranks and tests over a campaign's runs. The terminal, the report and the result all use these."""
 
 import math
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -13,21 +12,12 @@ import numpy as np
 
 from evo.campaigns.manifest import Series
 from evo.campaigns.measures import Outcome, Run, Yardstick
-from evo.campaigns.paired_test import FEWEST_OBSERVATIONS, LEVEL, PairedTest, Verdict, holm
+from evo.campaigns.paired_test import FEWEST_OBSERVATIONS, LEVEL, PairedTest
+from evo.campaigns.pairings import Pairing, corrected_pairings
+from evo.kernels.arrays import Floats
 
-# In a larger field, correcting for every pair would leave no test any power.
-MOST_ALGORITHMS_PAIRED = 8
-
-
-class Pairing(NamedTuple):
-    algorithm: str
-    other: str
-    test: PairedTest
-    corrected_p: float | None
-
-    @property
-    def verdict(self) -> Verdict:
-        return self.test.verdict(self.corrected_p)
+# Beyond this many, the table of all pairs would be too long to read.
+MOST_ALGORITHMS_PAIRED = 20
 
 
 class Failure(NamedTuple):
@@ -43,6 +33,9 @@ class Comparison:
     With enough instances, an observation is an instance, with its mean over the seeds, and a
     verdict speaks of instances like these. With fewer, it is one instance with one seed, and a
     verdict holds for those instances only: more seeds do not replace instances.
+
+    Only the seeds that all algorithms have finished count. Most runs of a skewed distribution lie
+    on one side of its mean, so a mean of few runs would differ from a mean of many.
     """
 
     def __init__(self, cells: Iterable[tuple[Series, int, dict[str, Any]]]) -> None:
@@ -65,10 +58,10 @@ class Comparison:
         }
         # From the best rank to the worst.
         self.algorithms = list(dict.fromkeys(name for each in self.runs.values() for name in each))
-        self.shared = [i for i, each in self.runs.items() if len(each) == len(self.algorithms)]
+        self.shared = [name for name in self.runs if self._common_seeds(name)]
         self.observes_instances = len(self.shared) >= FEWEST_OBSERVATIONS
         self.observations = [each for name in self.shared for each in self._observations_of(name)]
-        self._ranks = np.array([_ranks(list(each.values())) for each in self.observations])
+        self._ranks = _ranks([list(each.values()) for each in self.observations])
         means = self._ranks.mean(axis=0).tolist() if self.observations else []
         self.mean_ranks = dict(
             sorted(zip(self.algorithms, means, strict=False), key=lambda p: p[1])
@@ -95,34 +88,35 @@ class Comparison:
         )
 
     def test(self, algorithm: str, other: str) -> PairedTest:
-        return PairedTest.of([o[algorithm].difference_from(o[other]) for o in self.observations])
+        return PairedTest([o[algorithm].difference_from(o[other]) for o in self.observations])
 
     def superiority(self, algorithm: str, other: str) -> float:
         """Vargha and Delaney's A: the chance that a run beats one of `other` on the same instance.
 
         A tie counts as half. The chances of the instances are averaged.
         """
-        chances = []
+        from scipy import stats
+
+        # Instances with as many runs go through SciPy in one call.
+        batches = defaultdict(list)
         for name in self.shared:
             ours, theirs = (
-                np.sort([run.cost for run in self.runs[name][each].values()])
-                for each in (algorithm, other)
+                [run.cost for run in self.runs[name][each].values()] for each in (algorithm, other)
             )
-            beaten = np.searchsorted(ours, theirs, "left") + np.searchsorted(ours, theirs, "right")
-            chances.append(beaten.mean() / (2 * len(ours)))
+            batches[len(ours), len(theirs)].append((theirs, ours))
+        chances: list[float] = []
+        for sizes, batch in batches.items():
+            test = stats.mannwhitneyu(*zip(*batch, strict=True), axis=1, method="asymptotic")
+            chances.extend(test.statistic / math.prod(sizes))
         return fmean(chances)
 
     @cached_property
     def pairings(self) -> list[Pairing]:
-        """All pairs, or in a large field the best-ranked algorithm against each other one."""
+        """The best-ranked algorithm against each other one, and all pairs among the next best."""
         names = list(self.mean_ranks)
-        if len(names) <= MOST_ALGORITHMS_PAIRED:
-            pairs = list(combinations(names, 2))
-        else:
-            pairs = [(names[0], other) for other in names[1:]]
-        tests = [self.test(*pair) for pair in pairs]
-        corrected = holm([test.p for test in tests])
-        return [Pairing(*pair, t, p) for pair, t, p in zip(pairs, tests, corrected, strict=True)]
+        pairs = [(names[0], other) for other in names[1:]]
+        pairs += combinations(names[1:MOST_ALGORITHMS_PAIRED], 2)
+        return corrected_pairings({pair: self.test(*pair) for pair in pairs}, len(names))
 
     def friedman_p(self) -> float | None:
         """The p-value for the claim that the mean ranks differ."""
@@ -143,28 +137,38 @@ class Comparison:
         return quantile * math.sqrt(count * (count + 1) / (12 * len(self.observations)))
 
     def groups(self, names: Sequence[str]) -> list[Sequence[str]]:
-        """The longest stretches of a ranking in which the tests tell no two algorithms apart."""
+        """Stretches of a ranking, each from an algorithm to the last that no test tells from it.
+
+        So two algorithms that share no stretch have been told apart.
+        """
         apart = {(p.algorithm, p.other) for p in self.pairings if p.verdict in ("better", "worse")}
-        tested = {pairing.algorithm for pairing in self.pairings}
         groups, covered = [], 0
-        for first in (place for place, name in enumerate(names) if name in tested):
-            end = first + 1
-            while end < len(names) and apart.isdisjoint((n, names[end]) for n in names[first:end]):
-                end += 1
-            if end > max(covered, first + 1):
-                groups.append(names[first:end])
-                covered = end
+        for first, name in enumerate(names):
+            last = max(at for at, other in enumerate(names) if (name, other) not in apart)
+            if last > max(covered, first):
+                groups.append(names[first : last + 1])
+                covered = last
         return groups
 
+    def _common_seeds(self, instance: str) -> set[int]:
+        runs = self.runs[instance]
+        return set.intersection(*(set(runs.get(name, ())) for name in self.algorithms))
+
     def _observations_of(self, instance: str) -> list[dict[str, Outcome]]:
-        runs = {name: self.runs[instance][name] for name in self.algorithms}
-        if self.observes_instances:
-            return [{name: Outcome.of(list(each.values())) for name, each in runs.items()}]
-        seeds = set.intersection(*map(set, runs.values()))
-        return [{name: Outcome.of([each[seed]]) for name, each in runs.items()} for seed in seeds]
+        runs, seeds = self.runs[instance], sorted(self._common_seeds(instance))
+        batches = [seeds] if self.observes_instances else [[seed] for seed in seeds]
+        return [
+            {name: Outcome.of([runs[name][seed] for seed in batch]) for name in self.algorithms}
+            for batch in batches
+        ]
 
 
-def _ranks(outcomes: Sequence[Outcome]) -> list[float]:
-    """From 1 for the best. Those that tie share the mean of their places."""
-    ordered = sorted(outcomes)
-    return [(bisect_left(ordered, o) + 1 + bisect_right(ordered, o)) / 2 for o in outcomes]
+def _ranks(observations: Sequence[Sequence[Outcome]]) -> Floats:
+    """In each observation from 1 for the best. Those that tie share the mean of their places."""
+    from scipy import stats
+
+    # SciPy ranks numbers, so each outcome stands for its place among them all.
+    distinct = sorted({outcome for each in observations for outcome in each})
+    places = {outcome: place for place, outcome in enumerate(distinct)}
+    numbers = [[places[outcome] for outcome in each] for each in observations]
+    return np.asarray(stats.rankdata(numbers, axis=-1), float)

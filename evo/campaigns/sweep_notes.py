@@ -20,8 +20,9 @@ _SAMPLERS = {
     "grid": "The trials went through a grid",
 }
 _PRUNING = {
-    "race": f"Trials raced: after {FIRST_TEST} cells or more, a trial ended once a one-sided "
-    f"signed-rank test at the level {LEVEL} found it worse than the best on the same cells.",
+    "race": "Trials raced: a trial ended once a one-sided signed-rank test found it worse than the "
+    f"best on the same cells. The level was {LEVEL} when {FIRST_TEST} cells differed, and "
+    f"{LEVEL} / n when a larger number n did.",
     "median": "From its second cell on, a trial ended if its score was worse than the median of "
     "the complete trials after the same cells.",
     None: "Every trial ran all its cells.",

@@ -4,6 +4,7 @@ from statistics import fmean
 
 from evo.campaigns.manifest import Manifest
 from evo.campaigns.paired_test import FEWEST_OBSERVATIONS, LEVEL, PairedTest
+from evo.campaigns.pairings import fewest_differences
 from evo.campaigns.statistics import Comparison
 
 # The two algorithms of a sweep's final check.
@@ -31,7 +32,8 @@ def sweep_verdict(comparison: Comparison) -> str:
     }.get(
         test.verdict(), "There is no clear difference between the tuned settings and the defaults"
     )
-    return f"{finding}: {_effect(test)}, p = {test.p:.3g}, over {observed}."
+    caveat = "" if test.verdict() == "no clear difference" else _caveat(comparison)
+    return f"{finding}: {_effect(test)}, p = {test.p:.3g}, over {observed}.{caveat}"
 
 
 def campaign_verdict(comparison: Comparison) -> str:
@@ -45,18 +47,21 @@ def campaign_verdict(comparison: Comparison) -> str:
     if all(pairing.verdict == "too little data" for pairing in rivals):
         return (
             f"{lead} over {observed}, but there is too little data to test: two algorithms must "
-            f"differ in {FEWEST_OBSERVATIONS} of them."
+            f"differ in {fewest_differences(len(ranks))} of them."
         )
     beaten = sum(pairing.verdict == "better" for pairing in rivals)
-    if beaten == len(rivals):
+    # Ranks count how often an algorithm wins, and the test also weighs by how much.
+    stronger = [pairing.other for pairing in rivals if pairing.verdict == "worse"]
+    if stronger:
+        finding = f"but is worse than {', '.join(stronger)} by the test"
+    elif beaten == len(rivals):
         others = rivals[0].other if beaten == 1 else "every other algorithm"
-        return f"{lead} over {observed}, and is better than {others} by the test."
-    if beaten:
-        return (
-            f"{lead} over {observed}, and is better than {beaten} of the {len(rivals)} others by "
-            "the test."
-        )
-    return f"{lead} over {observed}, but the test does not bear out a lead over any other."
+        finding = f"and is better than {others} by the test"
+    elif beaten:
+        finding = f"and is better than {beaten} of the {len(rivals)} others by the test"
+    else:
+        return f"{lead} over {observed}, but the test does not bear out a lead over any other."
+    return f"{lead} over {observed}, {finding}.{_caveat(comparison)}"
 
 
 def unequal_work(manifest: Manifest, comparison: Comparison) -> list[str]:
@@ -81,6 +86,14 @@ def _effect(test: PairedTest) -> str:
     low, high = test.interval
     ties = " where they differ" if test.ties else ""
     return f"{test.effect:+.3g}%{ties} ({1 - LEVEL:.0%} interval {low:+.3g}% to {high:+.3g}%)"
+
+
+def _caveat(comparison: Comparison) -> str:
+    """Where seeds stand in for instances, a finding says nothing of other instances."""
+    if comparison.observes_instances:
+        return ""
+    tested = "this instance" if len(comparison.shared) == 1 else "these instances"
+    return f" That holds for {tested} only."
 
 
 def _observed(comparison: Comparison, noun: str) -> str:

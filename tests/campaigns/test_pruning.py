@@ -32,4 +32,8 @@ def test_before_any_trial_is_complete_the_best_one_running_leads():
 def test_one_lucky_cell_protects_no_trial_and_one_complete_trial_is_enough():
     lucky = LEADER + np.array([-80] + [30] * 11)
     assert ends_after("median", lucky, [trial(LEADER, "complete")]) == 4
-    assert ends_after("race", lucky, [trial(LEADER, "complete")]) == 10
+    # Of the 2**n ways to sign n cells, 2 + (n - 1) + C(n - 1, 2) are as bad: at 15 that share
+    # is 107 in 32,768, and for the first time below 0.05 / n.
+    longer = np.resize(LEADER, 20)
+    lucky = longer + np.array([-80] + [30] * 19)
+    assert ends_after("race", lucky, [trial(longer, "complete")]) == 15

@@ -49,20 +49,22 @@ DEFINITIONS = Section(
             "Observation",
             f"With {FEWEST_OBSERVATIONS} instances or more, an instance with each algorithm's mean "
             "over the seeds. With fewer, one instance with one seed. Ranks, wins and tests count "
-            "the observations that all the algorithms have.",
+            "the instances and seeds that all the algorithms have.",
         ),
         (
             "p and verdict",
             "Wilcoxon's two-sided signed-rank test on the relative differences of the "
-            f"observations. It leaves out ties and needs {FEWEST_OBSERVATIONS} differences. Holm's "
-            "correction allows for the number of pairs. The verdict is “better” or “worse” only if "
-            f"the corrected p is below {LEVEL}. “No clear difference” is no proof of equality.",
+            f"observations. It leaves out ties and needs {FEWEST_OBSERVATIONS} differences, or a "
+            "few more in a large field. The corrected p allows for each algorithm's several "
+            "rivals by Hochberg's rule, and for the number of algorithms by Bonferroni's. The "
+            f"verdict is “better” or “worse” only if it is below {LEVEL}, which bounds the chance "
+            "of any false verdict in the table. “No clear difference” is no proof of equality.",
         ),
         (
             "Effect",
             "The typical relative difference where there is one, by the estimate of Hodges and "
             f"Lehmann. “From” and “to” bound its {1 - LEVEL:.0%} confidence interval, which comes "
-            "from the same test, before Holm's correction.",
+            "from the same test, before any correction.",
         ),
         (
             "A",

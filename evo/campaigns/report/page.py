@@ -4,10 +4,11 @@ from pathlib import Path
 
 from evo.campaigns.manifest import Manifest
 from evo.campaigns.paired_test import FEWEST_OBSERVATIONS
+from evo.campaigns.pairings import Pairing
 from evo.campaigns.report.curves import curve_sections
 from evo.campaigns.report.methods import DEFINITIONS, budget_text, setup_section
 from evo.campaigns.report.tables import instance_table, overall_table, pairing_table
-from evo.campaigns.statistics import MOST_ALGORITHMS_PAIRED, Comparison, Failure, Pairing
+from evo.campaigns.statistics import MOST_ALGORITHMS_PAIRED, Comparison, Failure
 from evo.campaigns.verdicts import (
     DEFAULTS,
     TUNED,
@@ -22,8 +23,8 @@ from evo.reports.page import Section, render_page
 from evo.reports.tables import Table
 from evo.storage import replacing, write_text
 
-# A chart with a row for each algorithm shows at most this many.
-_MOST_ROWS = 20
+# A chart with a row for each algorithm shows at most this many, all paired with each other.
+_MOST_ROWS = MOST_ALGORITHMS_PAIRED
 
 
 def write_report(path: Path, manifest: Manifest, comparison: Comparison) -> list[str]:
@@ -114,11 +115,11 @@ def _test_section(manifest: Manifest, comparison: Comparison) -> Section:
         )
     text += " Pairs are compared by Wilcoxon's signed-rank test on their relative differences."
     if (p := comparison.friedman_p()) is not None:
-        text += f" Friedman's test for equal mean ranks gives p = {p:.3g}."
+        text += f" Friedman's test for equal mean ranks gives about p = {p:.2g}."
     if len(comparison.algorithms) > MOST_ALGORITHMS_PAIRED:
         text += (
-            " In so large a field, only the best-ranked algorithm is paired with the others, so "
-            "the diagram's one bar joins it to those that it does not beat."
+            f" Those ranked below the first {MOST_ALGORITHMS_PAIRED} are paired with the "
+            "best-ranked only."
         )
     title = "Are the differences real?"
     if manifest.kind == "sweep":
@@ -130,9 +131,9 @@ def _test_section(manifest: Manifest, comparison: Comparison) -> Section:
         ranks, comparison.groups(list(ranks)), comparison.critical_difference()
     )
     legend = (
-        "In the critical-difference diagram, a bar joins algorithms that these tests do not tell "
-        "apart. For scale, the ruler shows Nemenyi's critical difference of mean ranks."
-        + _cut(comparison)
+        "In the critical-difference diagram, a bar reaches from an algorithm to the last that "
+        "these tests do not tell from it, so two that share no bar differ. The ruler shows "
+        "Nemenyi's critical difference of mean ranks, for scale only." + _cut(comparison)
     )
     return Section(
         title, [text, legend], [diagram], [pairing_table(comparison, comparison.pairings)]

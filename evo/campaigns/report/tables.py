@@ -4,7 +4,8 @@ import math
 from statistics import fmean, stdev
 
 from evo.campaigns.paired_test import relative_difference
-from evo.campaigns.statistics import Comparison, Pairing
+from evo.campaigns.pairings import Pairing
+from evo.campaigns.statistics import Comparison
 from evo.reports.tables import Table
 
 
@@ -47,7 +48,7 @@ def pairing_table(comparison: Comparison, pairings: list[Pairing]) -> Table:
         chance = comparison.superiority(each.algorithm, each.other)
         evidence = [test.wins, test.ties, test.losses, test.p, each.corrected_p]
         rows.append([each.algorithm, each.other, *evidence, *effect, chance, each.verdict])
-    columns = ["algorithm", "against", "wins", "ties", "losses", "p", "p (Holm)"]
+    columns = ["algorithm", "against", "wins", "ties", "losses", "p", "p (corrected)"]
     return Table("tests", [*columns, "effect %", "from", "to", "A", "verdict"], rows)
 
 
