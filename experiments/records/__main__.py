@@ -16,9 +16,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
-from scipy.stats import wilcoxon
 
 import evo
+from evo.campaigns.paired_test import PairedTest
 from evo.shop.formats.json_instance import to_json
 from experiments.comparison.peer import solve_with_cp_sat
 from experiments.comparison.store import DEFAULT_FOLDER, Store
@@ -122,19 +122,24 @@ def run(name, options):
     return cells
 
 
-def print_ablation(cells):
-    """Wilcoxon's test pairs the runs of one instance and seed."""
+def ablation_rows(cells):
+    """Each instance is one observation, with its mean over the seeds, as in a campaign."""
     kinds = cells["set"].map(lambda name: SETS[name].reference)
-    rows = []
     for kind, runs in [*cells.groupby(kinds), ("all", cells)]:
-        above = runs.pivot_table("above", ["instance", "seed"], "algorithm")
+        above = runs.pivot_table("above", "instance", "algorithm")
         means = above.mean()
         for rival in above.columns.drop("auto"):
-            gains = above[rival] - above["auto"]
-            closed = gains.mean() / means[rival] if means[rival] else 0.0
-            p_value = wilcoxon(gains).pvalue if gains.any() else 1.0
-            rows.append((kind, rival, means[rival], means["auto"], f"{closed:.0%}", p_value))
-    print_table(("Shops", "Against", "Its gap, %", "`auto`, %", "Gap closed", "p"), rows)
+            # Rounded, so that equal means of unlike runs tie.
+            test = PairedTest((above["auto"] - above[rival]).round(9).tolist())
+            closed = -test.mean / means[rival] if means[rival] else 0.0
+            tally = f"{test.wins}, {test.ties}, {test.losses}"
+            p_value = "too few" if test.p is None else test.p
+            yield kind, rival, means[rival], means["auto"], f"{closed:.0%}", tally, p_value
+
+
+def print_ablation(cells):
+    columns = ("Shops", "Against", "Its gap, %", "`auto`, %", "Gap closed", "Won, tied, lost", "p")
+    print_table(columns, ablation_rows(cells))
     seconds = cells.groupby("algorithm")["cpu_seconds"].agg(["min", "mean", "max"]).reset_index()
     print_table(("Processor seconds", "least", "mean", "most"), seconds.itertuples(index=False))
 
