@@ -10,7 +10,7 @@ from tests.shops import brute_force_cost, problems
 @settings(max_examples=600)
 @given(problems(most=4))
 def test_no_bound_exceeds_the_optimum(problem):
-    assume(problem.operations <= 6)
+    assume(problem.operations <= 7)
     assert problem.lower_bound <= brute_force_cost(problem)
 
 
