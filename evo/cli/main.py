@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 import sys
 from typing import Annotated
 
@@ -69,6 +70,15 @@ def _evo(
     """Evolutionary shop scheduling. Try: evo solve tai-os-10x10-1"""
 
 
+def _arguments() -> list[str] | None:
+    """None stands for those of the command line."""
+    if job := os.environ.get("EVO_JOB"):
+        from evo.cli.jobs import continuing
+
+        return continuing(sys.argv[1:], job)
+    return None
+
+
 def main() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     log = logging.getLogger("evo")
@@ -76,7 +86,7 @@ def main() -> None:
     log.setLevel(logging.INFO)
     log.propagate = False
     try:
-        app(prog_name="evo")
+        app(_arguments(), prog_name="evo")
     except EvoError as error:
         complain(str(error))
         sys.exit(2 if isinstance(error, InputError) else 1)

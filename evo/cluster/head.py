@@ -83,7 +83,7 @@ class PrivateHead:
 def serve() -> None:
     """The child process."""
     home = os.environ[_FOLDER]
-    parent = Parent(clean_up=lambda: _end_cluster(home))
+    parent = Parent(clean_up=lambda: end_cluster(home))
     try:
         import ray
         from ray._private.node import Node
@@ -104,7 +104,7 @@ def serve() -> None:
     threading.Event().wait()
 
 
-def _end_cluster(home: str) -> None:
+def end_cluster(home: str) -> None:
     """Ray's own shutdown would hold up Ctrl-C, and leaves its agents running for a minute."""
     import psutil
 

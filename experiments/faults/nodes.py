@@ -60,12 +60,12 @@ def workers_among(processes):
     return found
 
 
-def wait_for(condition, seconds=120):
+def wait_for(condition, seconds=120, pause=0.05):
     deadline = time.monotonic() + seconds
     while not (outcome := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"{condition} never held")
-        time.sleep(0.05)
+        time.sleep(pause)
     return outcome
 
 

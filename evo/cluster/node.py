@@ -1,0 +1,116 @@
+"""One host's part of a cluster that `evo.cluster.launch` starts: python -m evo.cluster.node
+
+Its orders, with the cluster's token, come on standard input, so they show in no list of processes
+and in no file. When that input closes, it ends what it started and removes its folder. Its ports
+are chosen by the system and its folder is new, so any number of clusters can share a host.
+"""
+
+import os
+import signal
+import socket
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from evo.cluster.allocation import node_resources
+from evo.cluster.head import end_cluster, isolating_environment, short_temporary_folder
+from evo.processes import Message, Parent
+
+LOOPBACK = "127.0.0.1"
+_WATCH_SECONDS = 0.5
+
+
+def own_ip_towards(host: str) -> str:
+    """This host's address on the way to another. Connecting a datagram socket sends nothing."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.connect((host, 1))
+        return str(probe.getsockname()[0])
+
+
+def serve() -> None:
+    with short_temporary_folder() as folder:
+        parent = Parent(clean_up=partial(end_cluster, str(folder)))
+        orders = parent.receive()
+        # Slurm signals all of a job's processes at once. The head stays while the command saves.
+        is_head = "head" not in orders
+        signal.signal(signal.SIGTERM, (lambda *_: None) if is_head else signal.default_int_handler)
+        try:
+            _watch(_start(orders, folder), parent)
+        except KeyboardInterrupt:
+            pass
+        except Exception as error:
+            print(f"{orders['name']}: {type(error).__name__}: {error}", file=sys.stderr, flush=True)
+        finally:
+            signal.signal(signal.SIGTERM, signal.SIG_IGN)
+            end_cluster(str(folder))
+
+
+def _start(orders: Message, folder: Path) -> Any:
+    head = orders.get("head")
+    ip = own_ip_towards(head.rpartition(":")[0]) if head else orders["ip"]
+    with suppress(OSError):
+        os.chdir(orders["working_folder"])
+    os.environ.update(isolating_environment(folder), **orders["variables"])
+
+    from ray._private.node import Node
+    from ray._private.parameter import RayParams
+
+    class QuietNode(Node):
+        def start_api_server(self, *_: Any, **__: Any) -> None:
+            """Without a dashboard, this server is there only for usage statistics."""
+
+        def start_gcs_server(self) -> None:
+            # A driver that loses this process waits a minute for it, and Slurm would not.
+            with _deaf_to_sigterm():
+                super().start_gcs_server()  # type: ignore[no-untyped-call]
+
+    resources: dict[str, Any] = node_resources()
+    parameters = RayParams(
+        gcs_address=head,
+        node_name=orders["name"],
+        node_ip_address=ip,
+        temp_dir=str(folder),
+        min_worker_port=0,
+        max_worker_port=0,
+        dashboard_agent_listen_port=0,
+        include_dashboard=False,
+        no_monitor=True,
+        **resources,
+    )
+    return QuietNode(parameters, head=not head, shutdown_at_exit=False)
+
+
+@contextmanager
+def _deaf_to_sigterm() -> Iterator[None]:
+    """A process that is started meanwhile stays so."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGTERM})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _watch(node: Any, parent: Parent) -> None:
+    """The head tells of the members whenever they change. Another node ends with its raylet."""
+    told = None
+    while node.head or "raylet" not in dict(node.dead_processes()):
+        if node.head and (members := _members(node)) != told:
+            parent.send(address=node.gcs_address, members=members)
+            told = members
+        time.sleep(_WATCH_SECONDS)
+
+
+def _members(node: Any) -> dict[str, dict[str, float]]:
+    """The resources of each living node, by its name."""
+    known = node.get_gcs_client().get_all_node_info().values()
+    return {
+        each.node_name: dict(each.resources_total) for each in known if each.state == each.ALIVE
+    }
+
+
+if __name__ == "__main__":
+    serve()
