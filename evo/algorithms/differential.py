@@ -61,8 +61,14 @@ def with_winners(state: State, trials: Individuals, wins: Flags) -> State:
 class Differential(DifferentialBase):
     """Differential evolution in which all members share the scale F and the crossover rate CR."""
 
+    ranges = (("scale_low", "scale_high"), ("crossover_low", "crossover_high"))
+
+    scale: float | None = parameter(None, "F; drawn from its range if unset.", low=0, high=2)
     scale_low: float = parameter(0.3, "F is drawn each generation, from here...", low=0, high=2)
     scale_high: float = parameter(0.9, "...to here.", low=0, high=2)
+    crossover_rate: float | None = parameter(
+        None, "CR; drawn from its range if unset.", low=0, high=1
+    )
     crossover_low: float = parameter(0.02, "CR is drawn once a run, from here...", low=0, high=1)
     crossover_high: float = parameter(0.1, "...to here.", low=0, high=1)
 
@@ -75,11 +81,13 @@ class Differential(DifferentialBase):
         return super().start_from(solution, search) | rate
 
     def _draw_rate(self, search: Search) -> State:
-        rate = _between(self.crossover_low, self.crossover_high, search)
+        drawn = _between(self.crossover_low, self.crossover_high, search)
+        rate = drawn if self.crossover_rate is None else self.crossover_rate
         return {"crossover_rate": np.array(rate)}
 
     def step(self, state: State, search: Search) -> State:
-        count, scale = len(state["costs"]), _between(self.scale_low, self.scale_high, search)
+        count, drawn = len(state["costs"]), _between(self.scale_low, self.scale_high, search)
+        scale = drawn if self.scale is None else self.scale
         rates = Rates(np.full(count, scale), np.full(count, float(state["crossover_rate"])))
         trials = self.trials(state, rates, search)
         return with_winners(state, trials, trials.costs < state["costs"])

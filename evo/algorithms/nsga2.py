@@ -3,11 +3,13 @@
 import numpy as np
 
 from evo.algorithms.pareto_population import ParetoPopulation
+from evo.core.dominance import as_rows
 from evo.core.individuals import Individuals
 from evo.core.part import parameter
 from evo.core.problem import Solution
 from evo.core.protocols import Crossover, Mutation, Selection, State
 from evo.core.search import Search
+from evo.kernels.arrays import Indices
 from evo.operators.defaults import usual_crossover, usual_mutation
 from evo.operators.strategies import first_strategies
 
@@ -48,18 +50,18 @@ class Nsga2(ParetoPopulation):
         parents = self.members(state)
         # The population is kept best first. Operators take a member's place in it for a cost.
         ranked = Individuals(parents.genomes, np.arange(1, len(parents) + 1), parents.strategies)
-        bred = self._breed(ranked, search)
+        pairs = ((self.offspring or self.population) + 1) // 2
+        mates = self.selection.select_on_front(as_rows(parents.costs), 2 * pairs, search)
+        bred = self._breed(ranked, mates, search)
         children = self.scored(self.encoding.repair(bred.genomes, search.problem), search)
         children.strategies = bred.strategies
         # Children come first and so win ties, which lets the population drift across plateaus.
         return self.survivors(children + parents).arrays()
 
-    def _breed(self, members: Individuals, search: Search) -> Individuals:
+    def _breed(self, members: Individuals, parents: Indices, search: Search) -> Individuals:
         count = self.offspring or self.population
-        pairs = (count + 1) // 2
-        parents = self.selection.select(members.costs, 2 * pairs, search)
         children = members[parents]
-        mothers = 2 * np.flatnonzero(search.rng.random(pairs) < self.crossover_rate)
+        mothers = 2 * np.flatnonzero(search.rng.random(len(parents) // 2) < self.crossover_rate)
         if len(mothers):
             children[mothers], children[mothers + 1] = self.crossover.cross_individuals(
                 children[mothers], children[mothers + 1], search

@@ -53,6 +53,3 @@ class ParetoPopulation(PopulationAlgorithm):
             costs[altered] = self.evaluate(genomes[altered], search)
         entrants = self.members(self.first_state(Individuals(genomes, costs), search))
         return state | self.survivors(self.members(state) + entrants).arrays()
-
-    def diversity(self, state: State) -> float:
-        return super().diversity(state | {"costs": as_rows(state["costs"])[:, 0]})

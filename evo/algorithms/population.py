@@ -1,5 +1,6 @@
 """What the genetic algorithm and differential evolution share: a population of genomes."""
 
+import math
 from itertools import islice
 
 import numpy as np
@@ -12,6 +13,7 @@ from evo.core.protocols import Algorithm, Constructor, Encoding, Genomes, Improv
 from evo.core.search import Search
 from evo.kernels.arrays import Array
 from evo.operators.evaluation import evaluate_genomes
+from evo.operators.perturbation import gene_bounds
 
 # A quarter of a second of plain evolution handles about this many genes...
 _GENES_PER_EPOCH = 20_000_000
@@ -108,11 +110,25 @@ class PopulationAlgorithm(Algorithm):
 
     def diversity(self, state: State) -> float:
         """The share of the other members' genes that differ from the best member's."""
-        genomes, best = state["genomes"], state["costs"].argmin()
-        stride = -(-len(genomes) // _DIVERSITY_SAMPLE)
-        sample = genomes[best % stride :: stride]
-        differing = np.count_nonzero(sample != genomes[best])
-        return float(differing / max(1, sample.size - genomes.shape[1]))
+        best, others = self._best_and_others(state)
+        return float(np.mean(others != best)) if len(others) else 0.0
+
+    def diversity_on(self, state: State, problem: Problem) -> float:
+        """Real genes hardly ever become equal, so each counts by its distance over its range."""
+        if self.encoding.genome != "keys":
+            return self.diversity(state)
+        best, others = self._best_and_others(state)
+        low, high = gene_bounds(problem, len(best))
+        distances = np.abs(others - best) / np.where(high > low, high - low, 1)
+        return float(np.minimum(distances, 1).mean()) if len(others) else 0.0
+
+    def _best_and_others(self, state: State) -> tuple[Array, Genomes]:
+        """The best member's genome, under the first objective, and a sample of the others."""
+        genomes, costs = state["genomes"], state["costs"]
+        best = int((costs if costs.ndim == 1 else costs[:, 0]).argmin())
+        stride = math.ceil(len(genomes) / _DIVERSITY_SAMPLE)
+        sample = np.arange(best % stride, len(genomes), stride)
+        return genomes[best], genomes[sample[sample != best]]
 
     def generations_per_epoch(self, problem: Problem) -> int:
         if self.improver is not None or problem.meter is not None:

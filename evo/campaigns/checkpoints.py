@@ -8,6 +8,8 @@ from evo.campaigns.fingerprints import hashed
 from evo.storage import replacing, writing_to
 
 CHECKPOINTS = "checkpoints"
+# While unset, these change nothing, and so must not change the names of the stored files.
+_ADDED_SINCE_FORMAT_2 = ("scale", "crossover_rate")
 
 
 class CellCheckpoints:
@@ -34,4 +36,6 @@ class CellCheckpoints:
 
     def _path(self, cell: Cell) -> Path:
         """A state suits only the very settings that made it, and an upgrade may change defaults."""
-        return self._folder / f"{cell.key}.{hashed(settings=cell.plan.parameters)}.npz"
+        parameters = cell.plan.parameters.items()
+        settings = {k: v for k, v in parameters if v is not None or k not in _ADDED_SINCE_FORMAT_2}
+        return self._folder / f"{cell.key}.{hashed(settings=settings)}.npz"

@@ -111,6 +111,8 @@ class Tuner:
         file = self._space.file
         name, key = f"trial {trial.number}", f"{self._log.study}-trial-{trial.number}"
         planned = [self._space.series(each, trial.settings) for each in self._baseline.instances]
+        if any(each.reversed_ranges() for _, plan in planned for each in plan.model.algorithms):
+            raise Unsuitable("the low end of a range is above its high end")
         cells = [
             Cell(plan, replace(series, algorithm=name), seed, key)
             for seed in file.seed_list

@@ -203,7 +203,8 @@ class _EpochRunner:
     def _diversity_of(self, island: Island) -> float:
         valid_until, diversity = self._diversities.get(island.number, (-1, 1.0))
         if island.generation > valid_until:
-            diversity = self._model.algorithm(island.number).diversity(island.state)
+            algorithm = self._model.algorithm(island.number)
+            diversity = algorithm.diversity_on(island.state, self._model.problem)
             valid_until = island.generation * _GROWTH_BETWEEN_DIVERSITIES
             self._diversities[island.number] = valid_until, diversity
         return diversity

@@ -15,6 +15,7 @@ from evo.core.front_problem import Delegating
 from evo.core.problem import Cost, Problem, Solution
 from evo.core.protocols import Algorithm, State
 from evo.core.search import Search
+from evo.core.states import as_state, require_numbers
 from evo.core.stop import Stop
 
 # An immigrant is compared with at most this many members of its own cost.
@@ -118,18 +119,24 @@ def next_generation(model: IslandModel, island: Island, search: Search) -> Islan
         derive_reference(search)
     if island.state:
         state, accepted = _admit(model, island, search) if island.immigrants else (island.state, 0)
-        state = algorithm.step(state, search)
+        try:
+            state = algorithm.step(state, search)
+        except (AttributeError, TypeError):
+            # The usual cause is an object that came back wrapped in an array.
+            require_numbers(state)
+            raise
     elif model.start_from is None:
         state = algorithm.start(search)
     else:
         state = algorithm.start_from(model.start_from.copy(), search)
+    state = as_state(state, algorithm)
     improved = search.archive.score < island.archive.score
     return Island(
         number=island.number,
         rng_state=dict(search.rng.bit_generator.state),
         archive=search.archive,
         bound=search.bound,
-        state={name: np.asarray(array) for name, array in state.items()},
+        state=state,
         generation=search.generation,
         evaluations=search.evaluations,
         lost_evaluations=island.lost_evaluations,

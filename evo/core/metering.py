@@ -61,6 +61,9 @@ class Meter:
             costs if granted == len(solutions) else _padded(costs, len(solutions), self.objectives)
         )
 
+    def worst_costs(self, count: int) -> Floats:
+        return _padded([], count, self.objectives)
+
     def _as_rows(self, costs: Floats) -> Floats:
         """A feasible solution with a value that is not finite has no place on a front."""
         if costs.ndim == 1:

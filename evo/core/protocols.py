@@ -92,6 +92,13 @@ class Selection(Part[AnyProblem], ABC):
     def select(self, costs: Array, count: int, search: Search[AnyProblem]) -> Indices:
         """The rows of `count` parents. Each two in turn become mates."""
 
+    def select_on_front(self, costs: Array, count: int, search: Search[AnyProblem]) -> Indices:
+        """`select` with several objectives, where the members come best first with a row of costs.
+
+        By default, a member's place stands for its cost.
+        """
+        return self.select(np.arange(1, len(costs) + 1), count, search)
+
 
 class Variation(Part[AnyProblem]):
     """An operator on genomes of certain kinds."""
@@ -160,6 +167,8 @@ class Algorithm(Part[AnyProblem], ABC):
 
     kind: ClassVar[str] = "algorithm"
     features: ClassVar[Container[str]] = ANY_FEATURE
+    # The pairs of parameters that are the low and the high end of one range.
+    ranges: ClassVar[tuple[tuple[str, str], ...]] = ()
 
     @abstractmethod
     def start(self, search: Search[AnyProblem]) -> State:
@@ -198,6 +207,13 @@ class Algorithm(Part[AnyProblem], ABC):
     def diversity(self, state: State) -> float:
         """From 0, when all members are alike, to 1."""
         return 0.0
+
+    def diversity_on(self, state: State, problem: AnyProblem) -> float:
+        """`diversity`, for an algorithm that measures it against the problem's bounds."""
+        return self.diversity(state)
+
+    def reversed_ranges(self) -> list[tuple[str, str]]:
+        return [pair for pair in self.ranges if getattr(self, pair[0]) > getattr(self, pair[1])]
 
     def is_finished(self, state: State) -> bool:
         """Whether further generations can bring nothing new."""

@@ -1,5 +1,6 @@
 """A function as a problem. A solution is the point x itself."""
 
+import logging
 import math
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -11,6 +12,8 @@ from evo.core.problem import Problem, Role, Solution
 from evo.errors import PartFailure
 from evo.functions.function import Function
 from evo.kernels.arrays import Array, Floats
+
+log = logging.getLogger(__name__)
 
 # A point that breaks the constraints by v in all costs _INFEASIBLE + v * _COST_OF_VIOLATION.
 # So a feasible point beats any other, and the smaller violation wins: Deb's rule (2000). The
@@ -46,13 +49,14 @@ class FunctionProblem(Problem):
     package: ClassVar[str] = "functions"
     objective: FunctionValue
     meter: Meter
+    _has_warned = False
 
     def __init__(self, function: Function) -> None:
         self.function = function
         self.space = function.space
         self.bounds, self.dtype = self.space.bounds, self.space.dtype
         self.objective = FunctionValue(bool(function.constraints))
-        self.meter = Meter(self._score_together if function.vectorized else self._score_in_turn)
+        self.meter = Meter(self._score)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FunctionProblem, (self.function,)
@@ -83,8 +87,33 @@ class FunctionProblem(Problem):
 
     def violations_of(self, points: Array) -> Floats:
         """The same for each row, from vectorized constraints."""
-        answers = (by_point(g.call(points.copy()), len(points)) for g in self.function.constraints)
-        return np.asarray(np.hstack([_excess(each) for each in answers]).sum(axis=1))
+        answers = (_excess(g.call(points.copy())) for g in self.function.constraints)
+        return np.asarray(np.hstack([by_point(each, len(points)) for each in answers]).sum(axis=1))
+
+    def _score(self, points: Array, should_stop: Callable[[], bool]) -> Scores:
+        """A point outside the space, which only a user's part can make, is the worst uncalled."""
+        score = self._score_together if self.function.vectorized else self._score_in_turn
+        if points.ndim != 2 or points.shape[1] != self.size:
+            raise PartFailure(
+                f"a solution must have {self.size} entries, and a part gave rows of the shape "
+                f"{points.shape[1:]}"
+            )
+        if self.space.contains_all(points):
+            return score(points, should_stop)
+        is_inside = np.array([self.space.contains(x) for x in points])
+        if not self._has_warned:
+            self._has_warned = True
+            log.warning(
+                "A part has left the space, with x = %s. Such points count as the worst; keep "
+                "them within search.problem.bounds.",
+                points[~is_inside][0],
+            )
+        costs, outside = self.meter.worst_costs(len(points)), int((~is_inside).sum())
+        if outside == len(points):
+            return Scores(costs, outside)
+        scores = score(points[is_inside], should_stop)
+        costs[is_inside] = scores.costs
+        return scores._replace(costs=costs, calls=scores.calls + outside)
 
     def _score_in_turn(self, points: Array, should_stop: Callable[[], bool]) -> Scores:
         cost_of = self._cost_if_feasible if self.function.constraints else self.function.code.call
@@ -129,9 +158,18 @@ def by_point(answer: Any, count: int) -> Floats:
     return values.reshape(count, -1)
 
 
+def _as_amounts(answer: Any) -> Floats:
+    """A Boolean says whether its constraint is met, so false is a violation of 1."""
+    if isinstance(answer, list | tuple) and not all(isinstance(each, float) for each in answer):
+        # NumPy would turn the Booleans in a list with numbers into 0 and 1.
+        return np.array([_as_amounts(each) for each in answer])
+    values = np.asarray(answer)
+    return np.asarray(~values if values.dtype == np.bool_ else values, np.float64)
+
+
 def _excess(constraint_values: Any) -> Floats:
     """How far each value is above 0. NaN counts as worst."""
-    values = np.asarray(constraint_values, np.float64)
+    values = _as_amounts(constraint_values)
     return np.asarray(np.maximum(0.0, np.fmin(values, _LARGEST_VIOLATION)))
 
 

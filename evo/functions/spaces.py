@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evo.errors import InputError, unknown
-from evo.kernels.arrays import Array
+from evo.kernels.arrays import Array, are_permutations
+from evo.kernels.jit import kernel
 
 MOST_VARIABLES = 1_000_000
 # Differential evolution holds integers as floats, which are exact up to here.
@@ -28,6 +29,10 @@ class Space(ABC):
 
     @abstractmethod
     def contains(self, x: Array) -> bool: ...
+
+    @abstractmethod
+    def contains_all(self, points: Array) -> bool:
+        """For rows of this space's type and size. It is quick enough for every generation."""
 
     def description(self) -> dict[str, Any]:
         """The arguments with which `space_from` makes this space again."""
@@ -85,6 +90,9 @@ class _Box(Space):
     def contains(self, x: Array) -> bool:
         return x.shape == (self.size,) and bool(((self.low <= x) & (x <= self.high)).all())
 
+    def contains_all(self, points: Array) -> bool:
+        return _are_within(np.require(points, requirements="CW"), *self.bounds)
+
     def description(self) -> dict[str, Any]:
         low, high = (b[0].item() if (b == b[0]).all() else b.tolist() for b in self.bounds)
         return {"kind": self.kind, "low": low, "high": high, "size": self.size}
@@ -129,6 +137,18 @@ class Permutations(Space):
 
     def contains(self, x: Array) -> bool:
         return x.ndim == 1 and np.array_equal(np.sort(x), np.arange(self.size))
+
+    def contains_all(self, points: Array) -> bool:
+        return are_permutations(points.clip(-1, self.size).astype(np.int32, order="C"))
+
+
+@kernel
+def _are_within(points: Array, low: Array, high: Array) -> bool:
+    inside = 0
+    for row in range(len(points)):
+        for variable in range(len(low)):
+            inside += low[variable] <= points[row, variable] <= high[variable]
+    return inside == points.size
 
 
 def space_from(kind: str, **arguments: Any) -> Space:

@@ -1,6 +1,7 @@
 """A run's settings, checked and resolved before anything starts."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from evo.core.front_problem import Delegating
 from evo.core.problem import Problem, Solution
 from evo.core.protocols import Algorithm
 from evo.core.settings import Settings, overlay
-from evo.errors import unknown
+from evo.errors import InputError, unknown
 from evo.runs.assembly import Assembly, Parameter
 from evo.runs.domains import domain_of
 from evo.runs.options import Options, apply_to_front, is_option, resolve_options
@@ -94,7 +95,7 @@ def make_plan(
     problem = domain.problem(subject, settings.get("objective"), plugin_folder)
     options = {key: settings.pop(key) for key in list(settings) if is_option(key)}
     stated = resolve_options(options, problem, len(presets))[0]
-    algorithms = []
+    algorithms, own_settings = [], []
     for preset in presets:
         base: Settings = {}
         if preset != _NO_PRESET:
@@ -103,13 +104,44 @@ def make_plan(
             options |= _options_of_preset(base, options, stated)
         own = {k.partition(".")[2]: v for k, v in settings.items() if k.startswith(f"{preset}.")}
         algorithms.append(overlay(overlay(base, settings), own))
+        own_settings.append(settings | own)
     plan = assemble(subject, problem, Recipe(presets, options, algorithms, plugin_folder))
+    moved = list(map(_with_ends_moved, plan.model.algorithms, algorithms, own_settings))
+    if moved != algorithms:
+        plan = assemble(subject, problem, Recipe(presets, options, moved, plugin_folder))
     pairs = zip(presets, plan.algorithm_settings, strict=True)
     known = {f"{preset}.{key}" for preset, resolved in pairs for key in resolved}
     plain = {key for resolved in plan.algorithm_settings for key in resolved}
     for key in sorted(settings.keys() - known - plain - set(optional)):
-        raise unknown("parameter", key, plain | plan.option_settings.keys() | {"preset"})
+        raise _unknown_parameter(key, plan, plain | plan.option_settings.keys() | {"preset"})
     return plan
+
+
+def _with_ends_moved(algorithm: Algorithm, settings: Settings, stated: Settings) -> Settings:
+    """The end of a range that the user has left to the preset gives way to the one they set."""
+    for low, high in algorithm.reversed_ranges():
+        if low in stated and high not in stated:
+            settings = settings | {high: stated[low]}
+        elif high in stated and low not in stated:
+            settings = settings | {low: stated[high]}
+    return settings
+
+
+def _unknown_parameter(key: str, plan: Plan, known: Collection[str]) -> InputError:
+    """A key that another preset has is no misspelling."""
+    owners = []
+    for preset in plan.domain.presets():
+        with suppress(InputError):
+            settings = plan.domain.preset_settings(preset, plan.problem, plan.options.budget(False))
+            if key in _algorithm_from(settings, plan.problem, Path())[1].resolved:
+                owners.append(preset)
+    if not owners:
+        return unknown("parameter", key, known)
+    owners.sort(key=len)
+    return InputError(
+        f"unknown parameter {key!r} for {','.join(plan.presets)!r}; it belongs to "
+        f"{', '.join(owners)}, so choose one of those, as with algorithm = {owners[0]!r}"
+    )
 
 
 def assemble(subject: Subject, problem: Problem, recipe: Recipe) -> Plan:

@@ -9,14 +9,14 @@ from evo.core.part import Unsuitable
 from evo.core.problem import Problem
 from evo.core.protocols import Selection
 from evo.core.search import Search
-from evo.kernels.arrays import Array, Indices
+from evo.kernels.arrays import Array, Floats, Indices
 from evo.operators.deap_bridge.calling import (
     DeapOperator,
     Individual,
     borrowed_generators,
     fitness_class,
 )
-from evo.operators.deap_bridge.toolbox import PROPORTIONAL, TRUNCATING
+from evo.operators.deap_bridge.toolbox import BY_OBJECTIVES, PROPORTIONAL, TRUNCATING
 from evo.operators.roulette import fitness
 
 # DEAP subtracts fitnesses from each other, which must stay finite.
@@ -37,9 +37,16 @@ class DeapSelection(DeapOperator, Selection):
         if not isinstance(share, int | float) or not 0 < share <= 1:
             raise Unsuitable(f"needs a share above 0 and at most 1, not {share!r}")
         with self.trial(problem) as search:
-            self.select(np.arange(8), 4, search)
+            costs = search.rng.random((8, problem.objective_count + 1))
+            self.select_on_front(costs, 4, search)
+
+    def select_on_front(self, costs: Array, count: int, search: Search) -> Indices:
+        if self.name_in_deap not in BY_OBJECTIVES or search.problem.objective_count == 1:
+            return super().select_on_front(costs, count, search)
+        return self.select(_objective_values(costs), count, search)
 
     def select(self, costs: Array, count: int, search: Search) -> Indices:
+        """`costs` may have a row of objective values for each member."""
         name = self.name_in_deap
         with borrowed_generators(search):
             if name in TRUNCATING:
@@ -57,15 +64,13 @@ class DeapSelection(DeapOperator, Selection):
         """Asked for the whole population, such an operator would select nothing."""
         arguments = dict(self.arguments)
         breeders = min(count, max(2, math.ceil(arguments.pop("share") * len(costs))))
-        objectives = 1
         if "ref_points" in arguments:
-            # NSGA-III sorts by two objectives or more, so it gets the cost in each.
-            points = arguments["ref_points"]
-            points = np.array([[0.5, 0.5]] if points is None else points, float, ndmin=2)
-            arguments["ref_points"] = points if points.shape[1] > 1 else np.tile(points, 2)
-            objectives = arguments["ref_points"].shape[1]
+            arguments["ref_points"] = _reference_points(arguments["ref_points"], costs, breeders)
+            if costs.ndim == 1:
+                # NSGA-III sorts by two objectives or more, so it gets the cost in each.
+                costs = np.column_stack([costs] * arguments["ref_points"].shape[1])
         with np.errstate(all="ignore"):
-            return list(self.function(self._individuals(costs, objectives), breeders, **arguments))
+            return list(self.function(self._individuals(costs), breeders, **arguments))
 
     def _crowded_tournaments(self, costs: Array, count: int) -> list[Individual]:
         """The operator fills only a multiple of four places, and no more than it has entrants."""
@@ -79,16 +84,48 @@ class DeapSelection(DeapOperator, Selection):
             chosen += self.function(entrants, len(entrants) // _DCD_ROUND * _DCD_ROUND)
         return chosen
 
-    def _individuals(self, costs: Array, objectives: int = 1) -> list[Individual]:
+    def _individuals(self, costs: Array) -> list[Individual]:
         scores: Any
         if self.name_in_deap and self.name_in_deap not in PROPORTIONAL:
             weight, scores = -1.0, np.clip(costs, -_LARGEST_FITNESS, _LARGEST_FITNESS)
         else:
             weight, scores = 1.0, fitness(costs, "window", 0)
-        new_fitness = fitness_class(*(weight,) * objectives)
+        scores = scores.reshape(len(costs), -1)
+        new_fitness = fitness_class(*(weight,) * scores.shape[1])
         individuals = []
-        for row, score in enumerate(scores.tolist()):
+        for row, values in enumerate(scores.tolist()):
             individual = Individual()
-            individual.row, individual.fitness = row, new_fitness((score,) * objectives)
+            individual.row, individual.fitness = row, new_fitness(tuple(values))
             individuals.append(individual)
         return individuals
+
+
+def _objective_values(costs: Floats) -> Floats:
+    """DEAP knows no violations, so an infeasible member gets values worse than all feasible ones.
+
+    They are worse by more the greater the violation is.
+    """
+    values, violations = costs[:, :-1], costs[:, -1]
+    is_feasible = (violations == 0) & np.isfinite(values).all(axis=1)
+    worst = values[is_feasible].max(axis=0, initial=0.0)
+    places = 1 + np.unique(violations, return_inverse=True)[1]
+    beyond = worst + np.outer(places, 1 + worst)
+    return np.where(is_feasible[:, np.newaxis], values, beyond)
+
+
+def _reference_points(given: Any, costs: Array, breeders: int) -> Floats:
+    """By default, the finest even grid with no more points than breeders (Das and Dennis)."""
+    from deap.tools import uniform_reference_points
+
+    if costs.ndim == 1:
+        points = np.array([[0.5, 0.5]] if given is None else given, float, ndmin=2)
+        return points if points.shape[1] > 1 else np.tile(points, 2)
+    objectives, divisions = costs.shape[1], 1
+    if given is None:
+        while math.comb(objectives + divisions, objectives - 1) <= breeders:
+            divisions += 1
+        return np.asarray(uniform_reference_points(objectives, divisions))
+    points = np.array(given, float, ndmin=2)
+    if points.shape[1] != objectives:
+        raise Unsuitable(f"needs ref_points with {objectives} numbers each, one for each objective")
+    return points

@@ -32,6 +32,11 @@ _USUAL_ARGUMENTS = {
 }
 # These choose who survives, so they can pick an individual only once.
 TRUNCATING = frozenset({"selBest", "selWorst", "selNSGA2", "selNSGA3", "selSPEA2"})
+# These compare members by all their objectives, and so get a value for each.
+BY_OBJECTIVES = frozenset(
+    {"selNSGA2", "selNSGA3", "selSPEA2", "selTournamentDCD"}
+    | {"selLexicase", "selEpsilonLexicase", "selAutomaticEpsilonLexicase"}
+)
 # These spin a wheel, so they need a positive fitness to maximise.
 PROPORTIONAL = frozenset({"selRoulette", "selStochasticUniversalSampling"})
 # These write whole numbers, which will do for a shop's keys but not for real variables.
