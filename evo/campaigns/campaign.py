@@ -12,6 +12,7 @@ from evo.campaigns.manifest import Manifest, Series
 from evo.campaigns.publishing import publish, save_view, write_results
 from evo.campaigns.report.tables import overall_table
 from evo.campaigns.runner import CampaignProgress, Placement, Runner, Watcher, running
+from evo.campaigns.setups import Source
 from evo.campaigns.verdicts import campaign_verdict, unequal_work
 from evo.reports.tables import Table
 from evo.runs.launching import AnyPath
@@ -48,7 +49,7 @@ class CampaignResult:
 
 
 def campaign(
-    file: AnyPath,
+    file: Source,
     *,
     output: AnyPath | None = None,
     executor: str | None = None,
@@ -56,9 +57,12 @@ def campaign(
     tracking: bool = True,
     progress: Watcher | None = None,
 ) -> CampaignResult:
-    """Run the cells of a campaign file that `output` does not hold yet, on Ray unless told."""
+    """Run the cells of a campaign file that `output` does not hold yet, on Ray unless told.
+
+    A dictionary with the file's keys does as well, and may hold functions and spaces themselves.
+    """
     placement = Placement(executor, address, tracking)
-    design = load_design(Path(file), None if output is None else Path(output))
+    design = load_design(file, None if output is None else Path(output))
     setup, folder, manifest = design.planner.setup, design.planner.output, design.manifest
     with running("campaign", setup, folder, placement) as runner:
         manifest.save(folder)

@@ -16,7 +16,7 @@ from evo.campaigns.ledger import Ledger
 from evo.campaigns.manifest import Manifest, Series
 from evo.campaigns.planner import Planner, depends_on
 from evo.campaigns.runner import PARENT
-from evo.campaigns.setups import Setup
+from evo.campaigns.setups import Setup, Source
 from evo.core.domain import Subject
 from evo.core.settings import Settings, flatten
 from evo.errors import InputError, unknown
@@ -25,6 +25,8 @@ from evo.runs.domains import domain_of
 
 
 class CampaignFile(Setup):
+    kind = "campaign"
+
     algorithms: Annotated[dict[str, dict[str, Any]], Field(min_length=1)]
 
 
@@ -82,10 +84,10 @@ class Design:
                 yield Cell(plan, series, seed, PARENT)
 
 
-def load_design(path: Path, output: Path | None = None) -> Design:
-    file = CampaignFile.load(path)
+def load_design(source: Source, output: Path | None = None) -> Design:
+    file = CampaignFile.load(source)
     planner = Planner(file, output)
-    with naming(path):
+    with naming(file.origin):
         instances = file.subjects()
         tables = {name: flatten(table) for name, table in file.algorithms.items()}
         variants = sum(math.prod(map(len, _grid(table).values())) for table in tables.values())

@@ -1,7 +1,9 @@
 """What campaign files and sweep files have in common."""
 
+import os
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError
 
@@ -10,6 +12,9 @@ from evo.core.domain import Subject
 from evo.core.settings import Settings, flatten
 from evo.errors import InputError, unknown
 from evo.files.documents import load_toml
+from evo.files.text import naming
+from evo.functions.spaces import Space
+from evo.runs.arguments import AnyPath
 from evo.runs.domains import domain_named, domain_of
 from evo.storage import slug
 
@@ -17,6 +22,9 @@ FORMAT = 1
 Count = Annotated[int, Field(ge=1, le=limits.CAMPAIGN_CELLS)]
 Names = Annotated[list[str], Field(min_length=1)]
 Seeds = Annotated[list[Annotated[int, Field(ge=0, lt=2**62)]], Field(min_length=1)]
+Code = str | Callable[..., Any]
+# A file, or a dictionary with the same keys.
+Source = AnyPath | Mapping[str, Any]
 
 # The domains whose problems a file lists under `instances` and under `functions`.
 _SHOPS, _FUNCTIONS = "shop", "function"
@@ -25,15 +33,15 @@ _SHOPS, _FUNCTIONS = "shop", "function"
 class FunctionTable(BaseModel):
     """A function to minimise. The keys are the arguments of `evo.minimize` and of its space."""
 
-    model_config = ConfigDict(strict=True, extra="forbid")
+    model_config = ConfigDict(strict=True, extra="forbid", arbitrary_types_allowed=True)
 
-    function: str
-    space: str
+    function: Code
+    space: str | Space
     name: str | None = None
     size: int | None = None
     low: Any = None
     high: Any = None
-    constraints: str | list[str] = []
+    constraints: Code | list[Code] = []
     vectorized: bool = False
     objectives: int = 1
     reference: list[float] | None = None
@@ -41,6 +49,8 @@ class FunctionTable(BaseModel):
 
 class Setup(BaseModel):
     model_config = ConfigDict(strict=True, extra="forbid")
+
+    kind: ClassVar[str]
 
     format: int = FORMAT
     name: Annotated[str, Field(min_length=1, max_length=200)]
@@ -60,14 +70,29 @@ class Setup(BaseModel):
     resource_timeout: Annotated[float, Field(ge=0)] = 600.0
 
     _folder: Path = PrivateAttr()
+    _origin: str = PrivateAttr()
     # By the function's name.
     _function_tables: dict[str, FunctionTable] = PrivateAttr(default_factory=dict)
 
     @classmethod
-    def load(cls, path: Path) -> Self:
-        document = {"name": path.stem, **load_toml(path)}
+    def load(cls, source: Source) -> Self:
+        origin: object
+        if isinstance(source, Mapping):
+            document, folder, origin = {"name": cls.kind, **source}, Path(), f"the {cls.kind}"
+        elif isinstance(source, str | os.PathLike):
+            path = Path(source)
+            document, folder, origin = {"name": path.stem, **load_toml(path)}, path.parent, path
+        else:
+            raise InputError(f"{source!r:.60} is no {cls.kind}; give a file or a dictionary")
+        with naming(origin):
+            setup = cls._checked(document)
+        setup._folder, setup._origin = folder, str(origin)
+        return setup
+
+    @classmethod
+    def _checked(cls, document: dict[str, Any]) -> Self:
         if document.get("format", FORMAT) != FORMAT:
-            raise InputError(f"{path}: format {document['format']!r} needs a newer evoshop")
+            raise InputError(f"format {document['format']!r} needs a newer evoshop")
         if isinstance(document.get("instances"), str):
             document["instances"] = [document["instances"]]
         if isinstance(tables := document.get("functions"), dict):
@@ -78,10 +103,9 @@ class Setup(BaseModel):
         try:
             setup = cls.model_validate(document)
         except ValidationError as error:
-            raise InputError(f"{path}: {cls._explained(error)}") from None
+            raise InputError(cls._explained(error)) from None
         if not (setup.instances or setup.functions):
-            raise InputError(f"{path}: there is nothing to solve; list instances or functions")
-        setup._folder = path.parent
+            raise InputError("there is nothing to solve; list instances or functions")
         return setup
 
     @classmethod
@@ -103,6 +127,11 @@ class Setup(BaseModel):
     def folder(self) -> Path:
         """Where the file's paths start from."""
         return self._folder
+
+    @property
+    def origin(self) -> str:
+        """What messages call the file or dictionary."""
+        return self._origin
 
     @property
     def default_output(self) -> Path:
@@ -132,7 +161,9 @@ class Setup(BaseModel):
         """The shops and then the functions. Tables and charts call both instances."""
         found = {subject.name: subject for subject in self.shops(self.instances)}
         for table in self.functions:
-            stated = table.model_dump(exclude_none=True, exclude={"reference"})
+            stated = {
+                key: value for key, value in table if value is not None and key != "reference"
+            }
             try:
                 [function] = domain_named(_FUNCTIONS).subjects(stated, self._folder)
             except InputError as error:

@@ -15,6 +15,7 @@ from evo.campaigns.paired_test import PairedTest, Verdict, relative_difference
 from evo.campaigns.planner import Planner
 from evo.campaigns.publishing import publish, save_view
 from evo.campaigns.runner import PARENT, Placement, Runner, Watcher, running
+from evo.campaigns.setups import Source
 from evo.campaigns.space import Space, load_space
 from evo.campaigns.sweep_file import SweepFile
 from evo.campaigns.sweep_notes import describe_method, sweep_warnings
@@ -69,7 +70,7 @@ class SweepResult:
 
 
 def sweep(
-    file: AnyPath,
+    file: Source,
     *,
     output: AnyPath | None = None,
     executor: str | None = None,
@@ -77,10 +78,10 @@ def sweep(
     tracking: bool = True,
     progress: Watcher | None = None,
 ) -> SweepResult:
-    """Tune the settings in a sweep file, going on from the trials that `output` holds."""
-    setup, placement = SweepFile.load(Path(file)), Placement(executor, address, tracking)
+    """Tune the settings in a sweep file or dictionary, going on from the trials in `output`."""
+    setup, placement = SweepFile.load(file), Placement(executor, address, tracking)
     planner = Planner(setup, None if output is None else Path(output))
-    with naming(Path(file)):
+    with naming(setup.origin):
         instances, held_out = setup.split()
         space = load_space(setup, planner, instances + held_out)
         defaults = {DEFAULTS: space.variant(instances[0], {})}

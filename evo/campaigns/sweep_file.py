@@ -12,6 +12,8 @@ from evo.errors import InputError
 
 
 class SweepFile(Setup):
+    kind = "sweep"
+
     held_out: Names | None = None
     held_out_seeds: Count = 5
     trials: Count | None = None

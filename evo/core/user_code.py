@@ -12,7 +12,7 @@ from collections import OrderedDict
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any, NamedTuple
 
 from evo.errors import InputError, PartFailure, unknown
@@ -100,6 +100,19 @@ def source_digest(target: Any) -> str:
     for file in filter(None, files):
         digest.update(Path(file).read_bytes() if Path(file).is_file() else b"")
     return digest.hexdigest()[:16]
+
+
+def bytecode_of(function: Any) -> list[Any]:
+    """What tells one version from another, of a notebook's function, which is in no file."""
+
+    def outline(code: CodeType) -> list[Any]:
+        constants = (outline(c) if isinstance(c, CodeType) else repr(c) for c in code.co_consts)
+        return [code.co_code.hex(), code.co_names, *constants]
+
+    function = unwrapped(function)
+    module = sys.modules.get(getattr(function, "__module__", ""))
+    is_in_file = Path(getattr(module, "__file__", None) or "").is_file()
+    return [] if is_in_file or not hasattr(function, "__code__") else outline(function.__code__)
 
 
 def _package_of(target: Any) -> str:

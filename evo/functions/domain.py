@@ -32,7 +32,11 @@ class FunctionDomain(Domain[FunctionProblem]):
     def subjects(self, stated: dict[str, Any], folder: Path) -> list[Any]:
         arguments = dict(stated)
         extent = {key: arguments.pop(key) for key in ("size", "low", "high") if key in stated}
-        space = space_from(arguments.pop("space"), **extent)
+        space = arguments.pop("space")
+        if isinstance(space, str):
+            space = space_from(space, **extent)
+        elif extent:
+            raise InputError(f"the space has its own {' and '.join(extent)}; remove the keys")
         return [Function.given(arguments.pop("function"), space, folder=folder, **arguments)]
 
     def problem(self, subject: Function, objective: Any, folder: Path) -> FunctionProblem:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
-from evo.core.user_code import UserFunction
+from evo.core.user_code import UserFunction, bytecode_of
 from evo.errors import InputError
 from evo.functions.spaces import Space
 
@@ -54,6 +54,8 @@ class Function:
 
     @property
     def digest(self) -> str:
-        names = [each.name for each in (self.code, *self.constraints)]
-        content = names, self.code_digest, self.space.description(), self.objectives
+        codes = self.code, *self.constraints
+        names = [each.name for each in codes]
+        content = [names, self.code_digest, self.space.description(), self.objectives]
+        content += filter(None, (bytecode_of(each.call) for each in codes))
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]

@@ -91,7 +91,7 @@ class _Box(Space):
         return x.shape == (self.size,) and bool(((self.low <= x) & (x <= self.high)).all())
 
     def contains_all(self, points: Array) -> bool:
-        return _are_within(np.require(points, requirements="CW"), *self.bounds)
+        return _are_within(np.require(points, requirements=("C", "W")), *self.bounds)
 
     def description(self) -> dict[str, Any]:
         low, high = (b[0].item() if (b == b[0]).all() else b.tolist() for b in self.bounds)

@@ -176,3 +176,29 @@ def test_a_state_that_is_not_arrays_gets_a_message(first_state, message):
     with pytest.raises(evo.EvoError, match=message) as failure:
         minimize(sphere, BOX, algorithm=Modelled, generations=2)
     assert "Traceback" not in str(failure.value)
+
+
+def test_a_campaign_may_be_a_dictionary_whose_edited_function_runs_again(folder):
+    def run(text):
+        notebook = {"__name__": "a notebook"}
+        exec(text, notebook)
+        study = {
+            "functions": {"bowl": {"function": notebook["f"], "space": evo.Reals(-1, 1, size=2)}},
+            "stop": {"evaluations": 50},
+            "algorithms": {"de": {}, "random": {}},
+        }
+        return evo.campaign(study, executor="local", tracking=False)
+
+    assert run("f = lambda x: x @ x").ran == 2
+    assert run("f = lambda x: x @ x").ran == 0
+    edited = run("f = lambda x: x @ x + 5")
+    assert edited.ran == 2
+    assert edited.to_dataframe()["value"].min() >= 5
+
+
+@pytest.mark.parametrize("start", [evo.campaign, evo.sweep])
+def test_a_dictionary_is_checked_as_a_file_is(start, folder):
+    with pytest.raises(evo.InputError, match="unknown key 'seed'; did you mean 'seeds'"):
+        start({"seed": 3})
+    with pytest.raises(evo.InputError, match="give a file or a dictionary"):
+        start(3)
