@@ -6,9 +6,10 @@ from pathlib import Path
 from evo.errors import EvoError
 from evo.storage import exclusive_folder, write_text
 from evo.tracking.destination import check_experiment, store_of
+from evo.tracking.failures import Failure, sync_command
 from evo.tracking.journal import JOURNAL, require_header
+from evo.tracking.secrets import with_secrets, without_secrets
 from evo.tracking.sender import send_journal
-from evo.tracking.stores import reason
 from evo.tracking.uris import absolute
 
 # A single run's key in its journal, and its result's file. Stored folders fix both names.
@@ -28,17 +29,24 @@ def deliver(
     for folder in folders:
         try:
             with exclusive_folder(folder):
-                _deliver_one(folder, absolute(uri) if uri else store_of(folder), experiment or "")
+                _deliver_one(folder, uri or "", experiment or "")
         except EvoError as error:
             outcomes[folder] = error
     return outcomes
 
 
-def _deliver_one(folder: Path, uri: str, experiment: str) -> None:
+def _deliver_one(folder: Path, to: str, experiment: str) -> None:
+    uri = absolute(to) if to else store_of(folder)
+    if uri == without_secrets(uri):
+        uri = with_secrets(uri)
     try:
         receipt = send_journal(folder, uri, experiment, retry=True)
     except Exception as error:
-        raise EvoError(f"MLflow did not take the records: {reason(error)}") from None
+        why, other_store, other_experiment = Failure.of(error, uri)
+        if other_store or other_experiment:
+            remedy = sync_command(folder, other_store or to, other_experiment or experiment)
+            why += f", and deliver these with: {remedy}"
+        raise EvoError(f"MLflow did not take the records: {why}") from None
     run_id, result = receipt.run_ids.get(_RUN_KEY), folder / _RESULT
     if run_id and result.is_file():
         entry = re.compile(r'^( "mlflow_run_id": )(null|"\w*")', re.MULTILINE)

@@ -4,16 +4,17 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from evo.tracking.failures import reason
 from evo.tracking.journal import Receipt
-from evo.tracking.stores import reason
 
 
 class Artifacts:
     """`local_root` is the experiment's folder of artifacts, if that is on this machine."""
 
-    def __init__(self, folder: Path, client: Any, local_root: Path | None) -> None:
+    def __init__(self, folder: Path, client: Any, uri: str, local_root: Path | None) -> None:
         self._folder = folder
         self._client = client
+        self._uri = uri
         self._local_root = local_root
 
     def send(self, name: str, run_id: str, receipt: Receipt) -> None:
@@ -30,4 +31,4 @@ class Artifacts:
                 target.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(file, target / file.name)
         except Exception as error:
-            receipt.refused_files[name], receipt.refusal = run_id, reason(error)
+            receipt.refused_files[name], receipt.refusal = run_id, reason(error, self._uri)

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from evo.errors import InputError
 from evo.tracking import journal, sqlite_store
-from evo.tracking.uris import absolute, default_uri, sqlite_file, with_file, without_password
+from evo.tracking.secrets import with_secrets, without_secrets
+from evo.tracking.uris import absolute, default_uri, sqlite_file, with_file
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +52,7 @@ def new_header(experiment: str) -> journal.Event:
         "event": "header",
         "format": journal.FORMAT,
         "id": uuid.uuid4().hex,
-        "uri": without_password(uri),
+        "uri": without_secrets(uri),
         "experiment": experiment,
         "experiment_id": experiment_id,
         "caller_run": caller_run,
@@ -61,11 +62,12 @@ def new_header(experiment: str) -> journal.Event:
 def store_of(folder: Path) -> str:
     """A folder's records stay with the store that they began in, even if it has been moved."""
     receipt, current = journal.Receipt.load(folder), default_uri()
-    uri = receipt.uri or str(journal.require_header(folder)["uri"])
+    first = str(journal.require_header(folder)["uri"])
+    uri = receipt.uri or first
     database = sqlite_file(uri)
     if database is None:
-        # Only the environment has the password.
-        return current if without_password(current) == uri else uri
+        # A header of an earlier release may hold the password that the receipt lacks.
+        return with_secrets(first if without_secrets(first) == uri else uri)
     for candidate in _places_to_look(folder, database):
         with suppress(sqlite3.Error, OSError):
             if sqlite_store.holds_any(candidate, receipt.run_ids.values(), seconds=0.1):
@@ -76,7 +78,7 @@ def store_of(folder: Path) -> str:
     is_in_place = uri == absolute(uri) and (database.parent.is_dir() or uri == current)
     replacement = uri if is_in_place else current
     if receipt.run_ids or not is_in_place:
-        where = sqlite_file(replacement) or without_password(replacement)
+        where = sqlite_file(replacement) or without_secrets(replacement)
         log.warning("The store of %s is not at %s. Its records go to %s.", folder, database, where)
     return replacement
 

@@ -4,6 +4,7 @@ from itertools import count
 from typing import Any
 
 from evo.tracking.destination import DEFAULT_EXPERIMENT
+from evo.tracking.failures import error_code
 from evo.tracking.journal import Event, Receipt
 from evo.tracking.sqlite_store import ARTIFACTS
 from evo.tracking.uris import sqlite_file
@@ -23,10 +24,6 @@ def if_active(getter: Any, identifier: str | None) -> Any:
             return None
         raise
     return found if getattr(found, "info", found).lifecycle_stage == "active" else None
-
-
-def error_code(error: Exception) -> str | None:
-    return getattr(error, "error_code", None)
 
 
 def choose_experiment(client: Any, header: Event, receipt: Receipt) -> Any:

@@ -50,11 +50,12 @@ if hasattr(os, "register_at_fork"):
 
 
 def serve() -> None:
-    """The child. It answers each request first when it is ready to send, and then when it has."""
+    """The child. For each request it reports `ready`, each answer of the store, and `done`."""
     parent = Parent()
     # Nothing that an import makes is garbage, and looking for some takes a tenth of the time.
     gc.disable()
     from evo.tracking import sender, stores
+    from evo.tracking.failures import Failure
 
     with suppress(Exception):  # A failure comes again below, where it is reported.
         stores.import_mlflow()
@@ -68,8 +69,9 @@ def serve() -> None:
             os.environ.update(request["environment"])
             os.chdir(request["working_folder"])
             stores.create_if_missing(request["uri"])
-            parent.send(done=False)
-            sender.send_journal(Path(request["folder"]), request["uri"])
-            parent.send(done=True, error=None)
+            parent.send(news="ready")
+            folder, uri = Path(request["folder"]), request["uri"]
+            sender.send_journal(folder, uri, on_answer=lambda: parent.send(news="answer"))
+            parent.send(news="done", failure=None)
         except Exception as error:
-            parent.send(done=True, error=stores.reason(error))
+            parent.send(news="done", failure=Failure.of(error, request["uri"]))

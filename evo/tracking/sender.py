@@ -5,7 +5,7 @@ It finds the runs that it had already made by a tag, and MLflow ignores a metric
 """
 
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
@@ -15,28 +15,44 @@ from filelock import FileLock
 
 from evo.tracking import bulk, sqlite_store, views
 from evo.tracking.artifacts import Artifacts
-from evo.tracking.experiments import choose_experiment, error_code, if_active, name_in
+from evo.tracking.client import Client
+from evo.tracking.experiments import choose_experiment, if_active, name_in
+from evo.tracking.failures import error_code, forbidden, reason
 from evo.tracking.journal import Event, Receipt, events_from, require_header
 from evo.tracking.records import KEY_TAG, PARENT_TAG, Records, by_run
+from evo.tracking.secrets import without_secrets
 from evo.tracking.stores import import_mlflow, open_store
-from evo.tracking.uris import sqlite_file, without_password
+from evo.tracking.uris import sqlite_file
 
 # A batch ends at the first end of a run after the smaller number of events, or at the larger.
 _BATCH_EVENTS, _MOST_BATCH_EVENTS = 200, 400
 
 
-def send_journal(folder: Path, uri: str, experiment: str = "", retry: bool = False) -> Receipt:
+def send_journal(
+    folder: Path,
+    uri: str,
+    experiment: str = "",
+    retry: bool = False,
+    on_answer: Callable[[], None] = lambda: None,
+) -> Receipt:
     """Send all that is waiting, or raise what went wrong.
 
     `experiment` overrides the journal's own. With `retry`, refused artifacts are offered again.
+    `on_answer` is called whenever the store has done something that it was asked to.
     """
-    client = open_store(uri)
+    client = Client(open_store(uri, on_answer), on_answer)
     with FileLock(folder / ".tracking.lock"):
-        receipt = _receipt_for(folder, without_password(uri), experiment)
-        sender = _Sender(folder.resolve(), client, receipt)
-        if retry:
-            sender.offer_refused_files()
-        sender.send_waiting()
+        receipt = _receipt_for(folder, without_secrets(uri), experiment)
+        try:
+            sender = _Sender(folder.resolve(), client, uri, receipt)
+            if retry:
+                sender.offer_refused_files()
+            sender.send_waiting()
+        except Exception as error:
+            if error_code(error) != "PERMISSION_DENIED" or not client.is_admitted():
+                raise
+            name = receipt.experiment or name_in(require_header(folder))
+            raise forbidden(name, reason(error, uri)) from None
         return receipt
 
 
@@ -47,7 +63,7 @@ def _receipt_for(folder: Path, uri: str, experiment: str) -> Receipt:
         # The file may have been moved, or replaced by another of the same name.
         is_same_store = sqlite_store.holds_any(database, receipt.run_ids.values())
     else:
-        is_same_store = uri == (receipt.uri or header["uri"])
+        is_same_store = uri == without_secrets(receipt.uri or header["uri"])
     if not is_same_store:
         # The id of the caller's experiment means nothing in another store.
         return Receipt(uri, experiment or receipt.experiment or name_in(header))
@@ -58,8 +74,8 @@ def _receipt_for(folder: Path, uri: str, experiment: str) -> Receipt:
 
 
 class _Sender:
-    def __init__(self, folder: Path, client: Any, receipt: Receipt) -> None:
-        self._folder, self._client, self._receipt = folder, client, receipt
+    def __init__(self, folder: Path, client: Client, uri: str, receipt: Receipt) -> None:
+        self._folder, self._client, self._uri, self._receipt = folder, client, uri, receipt
         self._header = require_header(folder)
         self._entities = import_mlflow().entities
         database = sqlite_file(receipt.uri)
@@ -97,7 +113,7 @@ class _Sender:
             self._save_table(views.ALL_RUNS)
         database = sqlite_file(receipt.uri)
         root = database and sqlite_store.artifact_folder(database, experiment.artifact_location)
-        self._artifacts = Artifacts(self._folder, self._client, root)
+        self._artifacts = Artifacts(self._folder, self._client, self._uri, root)
 
     def _save_table(self, table: views.Table) -> None:
         name, value = table.as_tag()
@@ -179,6 +195,7 @@ class _Sender:
         runs, self._finished = self._finished, []
         if runs and self._bulk_database:
             bulk.insert_runs(self._bulk_database, self._receipt.experiment_id, runs)
+            self._client.on_answer()
         for run_id, records in runs:
             for name in records.files:
                 self._artifacts.send(name, run_id, self._receipt)
@@ -193,7 +210,7 @@ class _Sender:
         tags = records.tags | {f"resumed.{k}": v for k, v in parameters if logged.get(k, v) != v}
         if records.description is not None:
             tags["mlflow.note.content"] = self._description(run_id, records.description)
-        self._log(
+        client.log(
             run_id,
             metrics=[entities.Metric(*metric) for metric in records.metrics],
             params=[entities.Param(k, v) for k, v in parameters if k not in logged],
@@ -207,19 +224,6 @@ class _Sender:
             self._artifacts.send(name, run_id, self._receipt)
         if records.end is not None:
             client.set_terminated(run_id, records.end["status"], records.end["time"])
-
-    def _log(self, run_id: str, **entries: list[Any]) -> None:
-        """An entry that the store calls invalid is left out, so that it holds up no other."""
-        try:
-            self._client.log_batch(run_id, synchronous=True, **entries)
-        except Exception as error:
-            is_invalid = error_code(error) == "INVALID_PARAMETER_VALUE"
-            if not is_invalid or not if_active(self._client.get_run, run_id):
-                raise
-            if sum(map(len, entries.values())) > 1:
-                for kind, values in entries.items():
-                    for half in values[: len(values) // 2], values[len(values) // 2 :]:
-                        self._log(run_id, **{kind: half})
 
     def _description(self, run_id: str, event: Event) -> str:
         experiment_id, links = self._receipt.experiment_id, {}

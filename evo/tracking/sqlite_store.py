@@ -7,8 +7,6 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from evo.errors import EvoError
-
 # The folder of artifacts, beside the database. MLflow's own server gives it the same name.
 ARTIFACTS = "mlartifacts"
 # How long to wait for another process that is writing, which is as long as MLflow does.
@@ -39,26 +37,6 @@ def holds_any(database: Path, run_ids: Collection[str], seconds: float = _BUSY_S
     with transaction(database, seconds) as connection:
         sql = "SELECT 1 FROM runs WHERE run_uuid = ?"
         return any(connection.execute(sql, (run_id,)).fetchone() for run_id in run_ids)
-
-
-def require_sound(database: Path) -> None:
-    """Raise, with the remedy, if the file is damaged or its creation was cut off."""
-    try:
-        tables = {name for (name,) in query(database, "SELECT name FROM sqlite_master", seconds=1)}
-        # MLflow adds its default experiment last, when all the tables are in place.
-        if "experiments" in tables and query(database, "SELECT 1 FROM experiments", seconds=1):
-            return
-    except sqlite3.OperationalError:
-        return  # It is only locked.
-    except sqlite3.DatabaseError as error:
-        raise EvoError(
-            f"{database} is damaged ({error}); move it away, and `evo sync` fills a new store "
-            "from the runs' folders"
-        ) from None
-    raise EvoError(
-        f"{database} is half made, as its creation was interrupted, and holds no runs; delete it, "
-        "and `evo sync` fills a new store from the runs' folders"
-    )
 
 
 def artifact_folder(database: Path, location: str) -> Path | None:

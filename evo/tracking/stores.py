@@ -2,16 +2,15 @@
 
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from glob import escape
 from typing import Any
 
 from filelock import FileLock
 
-from evo.errors import EvoError
 from evo.tracking import sqlite_store
-from evo.tracking.uris import sqlite_file, with_file, without_password
+from evo.tracking.uris import is_database, sqlite_file, with_file
 
 # What MLflow's variables are unless the user sets them.
 _DEFAULTS = {
@@ -23,7 +22,6 @@ _DEFAULTS = {
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
 }
-_LONGEST_REASON = 400
 
 
 def import_mlflow() -> Any:
@@ -58,18 +56,46 @@ def create_if_missing(uri: str) -> None:
             partial.replace(database)
 
 
-def open_store(uri: str) -> Any:
-    """An `MlflowClient`."""
+def is_made(uri: str) -> bool:
+    """Whether a database holds a store, or else is empty. Any other is refused, and left alone."""
+    import_mlflow()
+    from evo.tracking import schema
+
+    return schema.is_made(uri)
+
+
+def open_store(uri: str, on_answer: Callable[[], None] = lambda: None) -> Any:
+    """An `MlflowClient`. `on_answer` is called again and again while a store is being built."""
+    if not is_database(uri):
+        return import_mlflow().MlflowClient(uri)
+    create_if_missing(uri)
+    if not is_made(uri):
+        _fill_empty_database(uri, on_answer)
     database = sqlite_file(uri)
     if database is None:
         return import_mlflow().MlflowClient(uri)
-    create_if_missing(uri)
     sqlite_store.follow_moved_artifacts(database)
+    return _open_sqlite(uri)
+
+
+def _fill_empty_database(uri: str, on_answer: Callable[[], None]) -> None:
+    from sqlalchemy import Engine, event
+
+    from evo.tracking import schema
+
+    def after_statement(*_: object) -> None:
+        on_answer()
+
+    event.listen(Engine, "after_cursor_execute", after_statement)
     try:
-        return _open_sqlite(uri)
-    except Exception:
-        sqlite_store.require_sound(database)
-        raise
+        if uri.startswith("postgresql"):
+            schema.create_in_postgresql(uri)
+        elif sqlite_file(uri):
+            _open_sqlite(uri)
+        else:
+            import_mlflow().MlflowClient(uri)
+    finally:
+        event.remove(Engine, "after_cursor_execute", after_statement)
 
 
 def _open_sqlite(uri: str) -> Any:
@@ -87,9 +113,3 @@ def _variable(name: str, value: str) -> Iterator[None]:
     finally:
         if is_ours:
             os.environ.pop(name, None)
-
-
-def reason(error: Exception) -> str:
-    """One line that says what went wrong."""
-    text = without_password(str(error).strip()) or type(error).__name__
-    return text if isinstance(error, EvoError) else text.splitlines()[0][:_LONGEST_REASON]

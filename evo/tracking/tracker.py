@@ -1,7 +1,6 @@
 """Records runs in a folder's journal, which is delivered to MLflow in the background."""
 
 import logging
-import shlex
 import time
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -13,6 +12,7 @@ from evo.errors import EvoError
 from evo.tracking import journal
 from evo.tracking.background import BackgroundDelivery
 from evo.tracking.destination import check_experiment, new_header, store_of
+from evo.tracking.failures import Failure, sync_command
 
 __all__ = ["Point", "Status", "Tracker", "check_experiment"]
 
@@ -60,7 +60,7 @@ class Tracker:
             self._delivery.wait(hurried=interrupted)
         finally:
             self._delivery.close()
-            self._warn_of_what_is_missing(self._delivery.error)
+            self._warn_of_what_is_missing(self._delivery.failure or Failure("no answer yet"))
 
     def flush(self) -> None:
         """Wait until the store has all records so far, or has been given up."""
@@ -132,15 +132,15 @@ class Tracker:
             for key in self._open[::-1]:
                 self.end(key, status)
 
-    def _warn_of_what_is_missing(self, error: str | None) -> None:
+    def _warn_of_what_is_missing(self, failure: Failure) -> None:
         receipt = journal.Receipt.load(self._folder)
         if journal.has_waiting_events(self._folder):
-            missing = f"has not taken all records ({error or 'no answer yet'})"
+            missing = f"has not taken all records ({failure.reason})"
         elif receipt.refused_files:
             missing = f"refused {len(receipt.refused_files):,} of the files ({receipt.refusal})"
         else:
             return
-        remedy = f"evo sync {shlex.quote(str(self._folder))}"
+        remedy = sync_command(self._folder, failure.other_store, failure.other_experiment)
         log.warning("MLflow %s. They are saved; deliver them with: %s", missing, remedy)
 
 

@@ -41,6 +41,6 @@ def is_server(uri: str) -> bool:
     return uri.startswith(("http://", "https://"))
 
 
-def without_password(text: str) -> str:
-    """Run folders get shared, so a store's password is never written into one."""
-    return re.sub(r"(://[^/:@\s]*):\S*@", r"\1@", text)
+def is_database(uri: str) -> bool:
+    """Whether MLflow would open it with SQLAlchemy."""
+    return re.match(r"(sqlite|postgresql|mysql|mssql)(\+[^:]*)?:", uri.strip(), re.I) is not None

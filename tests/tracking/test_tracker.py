@@ -15,7 +15,6 @@ import evo
 from evo.runs.delivery import deliver
 from evo.tracking import background
 from evo.tracking.stores import import_mlflow
-from evo.tracking.uris import without_password
 from experiments.faults.commands import started_evo
 from experiments.faults.nodes import alive, family_of, free_port, wait_for
 from tests.stores import artifacts_of, runs_in
@@ -69,12 +68,6 @@ def test_a_broken_store_loses_nothing(store, monkeypatch, caplog, fault):
     [run] = runs_in(store)
     assert (run.info.status, run.data.metrics["value"]) == ("FINISHED", result.value)
     assert json.loads(Path("run/result.json").read_text())["mlflow_run_id"] == run.info.run_id
-
-
-def test_a_password_with_a_slash_is_removed_too():
-    assert (
-        without_password("postgresql://ann:a/b@c@host:5432/db") == "postgresql://ann@host:5432/db"
-    )
 
 
 def test_a_blank_experiment_is_refused_before_it_is_recorded(folder):
