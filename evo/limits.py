@@ -6,7 +6,8 @@ from evo.errors import InputError
 OPERATIONS = 200_000
 OPTIONS = 1_000_000
 PRECEDENCES = 200_000
-JOBS = 20_000
+# A job needs a single operation, so no shop is refused for having short jobs.
+JOBS = OPERATIONS
 MACHINES = 1_000
 # Times and weights are scaled to integers, so every decimal place uses up range.
 DECIMAL_PLACES = 6

@@ -24,6 +24,7 @@ def convert(
     transpose: reading.Transpose = None,
     start: reading.Start = None,
     unit: reading.Unit = None,
+    due_time: reading.DueTime = None,
     member: Annotated[
         int | None, Option(metavar="K", help="Which member of a Pareto front, from 1.")
     ] = None,
@@ -51,16 +52,7 @@ def convert(
     elif member is not None:
         raise InputError(f"{source} is no result, so it has no members; leave out --member")
     else:
-        instance = read(
-            source,
-            shop=shop,
-            index=index,
-            name=name,
-            columns=columns,
-            transpose=transpose,
-            start=start,
-            unit=unit,
-        )
+        instance = read(source, **reading.gathered(locals()))
         written = write_file(instance, target, allow_loss=allow_loss)
     for path in written:
         note(f"wrote {path}")

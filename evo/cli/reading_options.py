@@ -1,8 +1,12 @@
 """The options of every command that reads a shop. Each is an argument of `evo.read`."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Option
+
+if TYPE_CHECKING:
+    from evo.shop.formats.choices import ReadingArguments
 
 Shop = Annotated[
     str | None,
@@ -36,3 +40,19 @@ Unit = Annotated[
     str | None,
     Option("--unit", metavar="UNIT", help="Of the times: seconds, minutes, hours, days or weeks."),
 ]
+DueTime = Annotated[
+    str | None,
+    Option(
+        metavar="TIME",
+        help="For due dates and deadlines without a time; 24:00 is the end of the day. "
+        "[default: 00:00]",
+    ),
+]
+
+
+def gathered(flags: Mapping[str, Any]) -> "ReadingArguments":
+    """These options, from all the arguments of a command."""
+    from evo.shop.formats.choices import ReadingArguments
+
+    names = ReadingArguments.__optional_keys__ & flags.keys()
+    return cast("ReadingArguments", {name: flags[name] for name in names})

@@ -16,7 +16,11 @@ Now = Annotated[
     str, Option(metavar="T", help="A time or a date. What has started before it stays.")
 ]
 Stability = Annotated[
-    float, Option(metavar="W", help="The cost of moving an operation by one unit of time.")
+    float | None, Option(metavar="W", help="The cost of moving an operation by one unit of time.")
+]
+Objective = Annotated[
+    str | None,
+    Option(metavar="NAME", help="As for `evo solve`. [default: that of the previous plan]"),
 ]
 
 
@@ -25,7 +29,7 @@ def replan(
     instance: Shop,
     previous: Previous,
     now: Now,
-    stability: Stability = 0,
+    stability: Stability = None,
     shop: reading_options.Shop = None,
     index: reading_options.Index = None,
     name: reading_options.Name = None,
@@ -33,7 +37,8 @@ def replan(
     transpose: reading_options.Transpose = None,
     start: reading_options.Start = None,
     unit: reading_options.Unit = None,
-    objective: options.Objective = None,
+    due_time: reading_options.DueTime = None,
+    objective: Objective = None,
     *,
     assignments: options.Assignments = None,
     output: options.RunFolder = None,
@@ -44,23 +49,10 @@ def replan(
     """Plan a changed shop again from now on, and keep what has already started."""
     if not no_tracking:
         start_early()
-    from evo.shop.instances import read
-
-    loaded = read(
-        instance,
-        shop=shop,
-        index=index,
-        name=name,
-        columns=columns,
-        transpose=transpose,
-        start=start,
-        unit=unit,
-        under_way=True,
-    )
-
     from evo.runs.replanning import replanning
     from evo.shop.replanning.domain import OLD_ORDER
 
     given = flags | {"objective": objective, "output": output, "tracking": not no_tracking}
     given["start_from"] = flags["start_from"] or OLD_ORDER
-    run_and_show(replanning(loaded, previous, now, stability), given, assignments, as_json)
+    subject = replanning(instance, reading_options.gathered(locals()), previous, now, stability)
+    run_and_show(subject, given, assignments, as_json)

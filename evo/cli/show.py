@@ -12,22 +12,12 @@ def show(
     transpose: reading.Transpose = None,
     start: reading.Start = None,
     unit: reading.Unit = None,
+    due_time: reading.DueTime = None,
 ) -> None:
     """Print how a file is read, and what in it is not used."""
     from evo.shop.formats.describing import describe
     from evo.shop.instances import examine
 
-    examined = examine(
-        instance,
-        {
-            "shop": shop,
-            "index": index,
-            "name": name,
-            "columns": columns,
-            "transpose": transpose,
-            "start": start,
-            "unit": unit,
-        },
-    )
+    examined = examine(instance, reading.gathered(locals()))
     for line in describe(examined):
         say(line)

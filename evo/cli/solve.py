@@ -16,6 +16,7 @@ def solve(
     transpose: reading_options.Transpose = None,
     start: reading_options.Start = None,
     unit: reading_options.Unit = None,
+    due_time: reading_options.DueTime = None,
     objective: options.Objective = None,
     *,
     assignments: options.Assignments = None,
@@ -27,17 +28,8 @@ def solve(
     """Search for the best schedule, for 10 s unless another stop is given."""
     if not no_tracking:
         start_early()
-    from evo.shop.instances import read
+    from evo.shop.instances import read_for_run
 
-    loaded = read(
-        instance,
-        shop=shop,
-        index=index,
-        name=name,
-        columns=columns,
-        transpose=transpose,
-        start=start,
-        unit=unit,
-    )
+    loaded = read_for_run(instance, reading_options.gathered(locals()))
     given = flags | {"objective": objective, "output": output, "tracking": not no_tracking}
     run_and_show(loaded, given, assignments, as_json)

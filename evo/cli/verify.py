@@ -27,6 +27,7 @@ def verify(
     transpose: reading.Transpose = None,
     start: reading.Start = None,
     unit: reading.Unit = None,
+    due_time: reading.DueTime = None,
     member: Annotated[
         int | None,
         typer.Option(metavar="K", help="One member of a Pareto front, from 1. [default: all]"),
@@ -39,20 +40,7 @@ def verify(
     """
     from evo.shop.audit import audit
 
-    loaded, findings = audit(
-        instance,
-        result,
-        {
-            "shop": shop,
-            "index": index,
-            "name": name,
-            "columns": columns,
-            "transpose": transpose,
-            "start": start,
-            "unit": unit,
-        },
-        member,
-    )
+    loaded, findings = audit(instance, result, reading.gathered(locals()), member)
     for finding in findings:
         for line in _describe(finding, loaded.shop):
             say(line if finding.member is None else f"member {finding.member}: {line}")

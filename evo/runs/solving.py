@@ -5,7 +5,7 @@ from typing import Unpack
 
 from evo.runs.arguments import RunArguments, spelt_out
 from evo.runs.launching import launch
-from evo.shop.instances import Source, read
+from evo.shop.instances import Source, read_for_run
 from evo.shop.result import Result
 
 Objective = str | Callable[..., float]
@@ -29,5 +29,5 @@ def solve(
     objective
         A name, a weighted sum or a function of yours. A list of them gives a `front`.
     """
-    result: Result = launch(read(instance), {**arguments, "objective": objective})
+    result: Result = launch(read_for_run(instance, {}), {**arguments, "objective": objective})
     return result

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -81,6 +82,8 @@ class ShopDomain(Domain[Problem]):
             "instance": to_json(problem.instance),
             "objective": problem.objective.name,
         }
+        if problem.instance.due_time:
+            stored["due_time"] = problem.instance.due_time
         if isinstance(problem, CustomProblem):
             stored["function"] = problem.code.reference
         if isinstance(problem, ShopFront):
@@ -89,6 +92,8 @@ class ShopDomain(Domain[Problem]):
 
     def restore(self, stored: dict[str, Any], function: Any) -> tuple[Any, Problem]:
         instance = from_json(stored["instance"], "the checkpoint")
+        if "due_time" in stored:
+            instance = replace(instance, due_time=stored["due_time"])
         if "objectives" in stored:
             return instance, ShopFront(instance, restored_criteria(stored["objectives"], function))
         if "function" in stored:
@@ -99,6 +104,7 @@ class ShopDomain(Domain[Problem]):
         return instance, self.problem(instance, stored["objective"], Path())
 
     def result(self, problem: Problem, archive: Archive, common: dict[str, Any]) -> Result:
+        common["due_time"] = problem.instance.due_time
         if isinstance(problem, ShopFront):
             return front_result(problem, archive, common)
         instance, schedule = problem.instance, archive.members[0].solution
@@ -132,6 +138,7 @@ class ShopDomain(Domain[Problem]):
             shop=document["shop"],
             operations=operations_in(document["operations"]),
             late_jobs=tuple(document.get("late_jobs", ())),
+            due_time=document.get("due_time"),
             changes=changes and Changes.from_document(changes),
             front=front_in(document, subject),
             subject=subject,
@@ -175,7 +182,7 @@ def _starting_schedule(
         )
     solution = solution_of(problem.instance, operations)
     if max(solution) > _LARGEST_TOTAL // problem.operations:
-        raise InputError(f"{source}: the start times are too large; remove the idle time")
+        raise InputError(f"{source}: the start times are too large; let the schedule begin earlier")
     return problem.rebuilt(np.array(solution, np.int64))
 
 

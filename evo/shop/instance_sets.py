@@ -1,6 +1,7 @@
 """Turns a file's list of names, patterns and ranges into instances."""
 
 import glob
+import logging
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,10 +11,13 @@ from pathlib import Path
 from evo import limits
 from evo.errors import InputError
 from evo.shop.benchmarks.taillard import NAMES
-from evo.shop.formats.reading import read_all
+from evo.shop.formats.account import report
+from evo.shop.formats.reading import examine_all
 from evo.shop.formats.side_files import find_side_files
 from evo.shop.instances import is_built_in, read
 from evo.shop.model.instance import Instance
+
+log = logging.getLogger(__name__)
 
 _RANGE = re.compile(r"\{(\d{1,9})\.\.(\d{1,9})\}")
 
@@ -62,9 +66,8 @@ def _match(pattern: str, folder: Path, shop: str | None) -> Iterator[tuple[str, 
         files = [
             each for each in matches if (folder / each).is_file() and folder / each not in sides
         ]
-    for file in sorted(files, key=_in_natural_order):
-        yield from ((file, instance) for instance in read_all(folder / file, shop=shop))
     if files:
+        yield from _read_files(sorted(files, key=_in_natural_order), folder, shop)
         return
     names = [name for name in NAMES if fnmatchcase(name, pattern)]
     if (
@@ -77,6 +80,23 @@ def _match(pattern: str, folder: Path, shop: str | None) -> Iterator[tuple[str, 
             "paths are relative to this file, and `evo list instances` shows the names"
         )
     yield from ((name, read(name, shop=shop)) for name in names or [pattern])
+
+
+def _read_files(files: list[str], folder: Path, shop: str | None) -> Iterator[tuple[str, Instance]]:
+    """A folder of benchmarks gets one warning for each kind of shop that is assumed."""
+    assumed: dict[str, list[str]] = {}
+    for file in files:
+        readings = examine_all(folder / file, {"shop": shop})
+        report(folder / file, *(replace(each.account, assumed_shop=None) for each in readings))
+        for kind in {each.instance.shop for each in readings if each.account.assumed_shop}:
+            assumed.setdefault(kind, []).append(file)
+        yield from ((file, each.instance) for each in readings)
+    for name, (first, *others) in assumed.items():
+        more = f" and {len(others)} more" if others else ""
+        log.warning(
+            f"{first}{more}: the kind of shop is not stated, and is taken to be {name}; "
+            f'confirm or change it with a line such as shop = "{name}"'
+        )
 
 
 def _in_natural_order(name: str) -> str:

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, time
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -14,7 +14,7 @@ from evo.errors import InputError, unknown
 from evo.shop.benchmarks.families import FAMILIES, generate
 from evo.shop.benchmarks.taillard import NAMES, taillard_instance
 from evo.shop.formats.account import Account, report
-from evo.shop.formats.choices import Choices, ReadingArguments
+from evo.shop.formats.choices import Choices, Earlier, ReadingArguments
 from evo.shop.formats.dates import find_date, parse_moment, spell_moment
 from evo.shop.formats.numbers import looks_like_number, parse_number
 from evo.shop.formats.reading import Reading, examine_file
@@ -43,6 +43,7 @@ def read(
     transpose: bool | None = None,
     start: str | date | None = None,
     unit: str | None = None,
+    due_time: str | time | None = None,
     under_way: bool = False,
 ) -> Instance:
     """The instance that a file, a built-in name, a DataFrame or an array of times stands for.
@@ -53,8 +54,9 @@ def read(
     `shop` overrides the kind of shop. `index` (from 1) or `name` picks from a file of several.
     `columns` says what headings mean, as in `{"Ready": "release", "Cost": "ignore"}`. `transpose`
     is True if the rows are machines or headings, and False if they are not. `start` is the date
-    and time of time 0, and `unit` that of the times, such as "minutes". A shop that is
-    `under_way` is not refused for a deadline that is out of reach.
+    and time of time 0, and `unit` that of the times, such as "minutes". `due_time` is the
+    time of day for due dates and deadlines that have none: "24:00" is the end of the day. A shop
+    that is `under_way` is not refused for a deadline that is out of reach.
     """
     reading = examine(
         source,
@@ -66,17 +68,43 @@ def read(
             "transpose": transpose,
             "start": start,
             "unit": unit,
+            "due_time": due_time,
             "under_way": under_way,
         },
     )
-    is_path = isinstance(source, str | os.PathLike)
-    report(source if is_path else f"the {type(source).__name__}", reading.account)
+    report(_label(source), reading.account)
     return reading.instance
+
+
+def read_for_run(
+    source: Source, arguments: ReadingArguments, earlier: Earlier | None = None
+) -> Instance:
+    """Like `read`, but an assumed kind of shop gives way to an earlier plan's, or is warned of."""
+    earlier = earlier or Earlier()
+    choices = replace(Choices.checked(arguments), earlier=earlier)
+    instance, account, _ = _examine(source, choices)
+    if earlier.shop not in (None, instance.shop) and choices.shop is None:
+        if account.assumed_shop:
+            instance, account, _ = _examine(source, replace(choices, shop=earlier.shop))
+        else:
+            account.warn(
+                f"this is read as a {instance.shop} shop, but the previous plan is for the kind "
+                f"{earlier.shop}; --shop {earlier.shop} keeps that"
+            )
+    report(_label(source), account, for_run=True)
+    return instance
 
 
 def examine(source: Source, arguments: ReadingArguments) -> Reading:
     """The instance, and an account of how it was read."""
-    choices = Choices.checked(arguments)
+    return _examine(source, Choices.checked(arguments))
+
+
+def _label(source: Source) -> object:
+    return source if isinstance(source, str | os.PathLike) else f"the {type(source).__name__}"
+
+
+def _examine(source: Source, choices: Choices) -> Reading:
     if isinstance(source, Instance):
         return Reading(_adjusted(source, choices), Account("an Instance"))
     if not isinstance(source, str | os.PathLike):
@@ -139,11 +167,14 @@ def _adjusted(instance: Instance, choices: Choices) -> Instance:
         raise InputError(f"{instance.name} is one instance; leave out the index or name")
     if choices.columns or choices.transpose:
         raise InputError(f"{instance.name} is no table; leave out --column and --transpose")
-    if not (choices.shop or choices.start or choices.unit):
+    if choices.due_time:
+        raise InputError(
+            f"the due dates of {instance.name} have their times already; "
+            "give the due time where its file is read"
+        )
+    shop = choices.shop or instance.shop
+    start = choices.start or instance.start or choices.earlier.start
+    unit = choices.unit or instance.unit or choices.earlier.unit
+    if (shop, start, unit) == (instance.shop, instance.start, instance.unit):
         return instance
-    return replace(
-        instance,
-        shop=choices.shop or instance.shop,
-        start=choices.start or instance.start,
-        unit=choices.unit or instance.unit,
-    )
+    return replace(instance, shop=shop, start=start, unit=unit)

@@ -51,6 +51,8 @@ class Result(RunResult):
     late_jobs: tuple[str, ...] = ()
     # What a replanning has moved.
     changes: Changes | None = None
+    # The time of day that the shop's due dates without one were given.
+    due_time: str | None = field(default=None, repr=False, metadata=UNSTORED)
     # The shop itself. It is unknown for a result that was loaded without its checkpoint.
     subject: Instance | None = field(default=None, repr=False, compare=False, metadata=UNSTORED)
 
@@ -72,6 +74,7 @@ class Result(RunResult):
 
     def later_entries(self) -> dict[str, Any]:
         entries: dict[str, Any] = {"late_jobs": self.late_jobs} if self.late_jobs else {}
+        entries |= {"due_time": self.due_time} if self.due_time else {}
         return entries | ({"changes": self.changes.to_document()} if self.changes else {})
 
     def to_dataframe(self) -> "pandas.DataFrame":

@@ -24,6 +24,8 @@ class Account:
     warnings: list[str] = field(default_factory=list)
     hints: list[str] = field(default_factory=list)
     asides: list[str] = field(default_factory=list)
+    # That the kind of shop was assumed. It is a hint, until a run is about to rest on it.
+    assumed_shop: str | None = None
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -32,7 +34,7 @@ class Account:
     def skip_column(self, heading: str, table: str = "") -> None:
         self.skipped_columns.append(f"{quoted(heading)} of {table}" if table else quoted(heading))
 
-    def messages(self) -> list[tuple[int, str]]:
+    def messages(self, for_run: bool = False) -> list[tuple[int, str]]:
         """What the user must hear, each with its level of logging."""
         warnings = list(self.warnings)
         if skipped := self.skipped_columns:
@@ -41,12 +43,16 @@ class Account:
                 f"skipped the column{'s' if skipped[1:] else ''} {named}; say what one means with "
                 '--column "Heading=meaning", or confirm with "Heading=ignore"'
             )
+        hints = list(dict.fromkeys(self.hints))
+        if self.assumed_shop:
+            (warnings if for_run else hints).append(self.assumed_shop)
         return [(logging.WARNING, text) for text in warnings] + [
-            (logging.INFO, text) for text in dict.fromkeys(self.hints)
+            (logging.INFO, text) for text in hints
         ]
 
 
-def report(source: object, *accounts: Account) -> None:
+def report(source: object, *accounts: Account, for_run: bool = False) -> None:
     """Log each message once, however many instances of a file it holds for."""
-    for level, text in dict.fromkeys(pair for each in accounts for pair in each.messages()):
+    messages = (pair for each in accounts for pair in each.messages(for_run))
+    for level, text in dict.fromkeys(messages):
         log.log(level, f"{source}: {text}")

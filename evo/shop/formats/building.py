@@ -8,7 +8,8 @@ from fractions import Fraction
 
 from evo.errors import InputError
 from evo.shop.formats.choices import Choices
-from evo.shop.formats.dates import WrittenDate, settle, spell_moment
+from evo.shop.formats.date_doubts import review_dates
+from evo.shop.formats.dates import WrittenDate, settle
 from evo.shop.formats.draft import Draft, Instant, JobDraft, MachineDraft, OperationDraft, PastDraft
 from evo.shop.formats.numbers import Number, scale_for, scale_for_fractions, to_ticks
 from evo.shop.model.instance import (
@@ -25,14 +26,14 @@ from evo.shop.model.instance import (
 from evo.shop.model.real_time import Clock
 
 _START_ADVICE = "give both, such as --start 2027-01-04T08:00 --unit minutes"
-# Spreadsheets store a date as the number of days since this one.
-_SPREADSHEET_EPOCH = datetime(1899, 12, 30)
-_DAYS_OF_A_PLAN = 366
 
 
 def build(draft: Draft, default_name: str, choices: Choices) -> Instance:
     """The checked instance. What is doubtful about its dates is added to the draft's account."""
     draft.under_way |= choices.under_way
+    if due_time := choices.due_time or choices.earlier.due_time:
+        for job in draft.jobs:
+            job.due, job.deadline = _at(due_time, job.due), _at(due_time, job.deadline)
     instants = list(_instants(draft))
     dates = [each for each in instants if isinstance(each, WrittenDate)]
     moments = settle([*dates, draft.start] if draft.start else dates)
@@ -46,13 +47,18 @@ def build(draft: Draft, default_name: str, choices: Choices) -> Instance:
         shift_step = Fraction(draft.time_scale, clock.scale_for(shifts))
         later = (time for time in elapsed.values() if time > 0)
         scale = math.lcm(scale, scale_for_fractions([shift_step, *later]))
-        _review_dates(draft, clock, elapsed)
+        review_dates(draft, clock, moments)
+    elif draft.clock_fault and (dates or any(machine.shifts for machine in draft.machines)):
+        raise draft.clock_fault
     elif dates:
         raise dates[0].fault(
             f"the date {dates[0].text!r} needs a start and a unit; {_START_ADVICE}"
         )
     elif any(machine.shifts for machine in draft.machines):
         raise InputError(f"shifts need a start and a unit; {_START_ADVICE}")
+    is_order_open = any(plan[1:] for job in draft.jobs for plan in job.plans)
+    if draft.assumption and choices.shop is None and is_order_open:
+        draft.account.assumed_shop = draft.assumption
     weight_scale = scale_for(job.weight for job in draft.jobs)
     builder = _Builder(choices.shop or draft.shop, scale, weight_scale, elapsed)
     return Instance(
@@ -64,9 +70,14 @@ def build(draft: Draft, default_name: str, choices: Choices) -> Instance:
         draft.weight_scale * weight_scale,
         start=clock.start if clock else None,
         unit=clock.unit if clock else choices.unit or draft.unit,
+        due_time=due_time,
         under_way=draft.under_way,
         past=builder.past(draft.past),
     )
+
+
+def _at(time_of_day: str, limit: Instant | None) -> Instant | None:
+    return limit.at(time_of_day) if isinstance(limit, WrittenDate) else limit
 
 
 def _instants(draft: Draft) -> Iterator[Instant]:
@@ -94,49 +105,18 @@ def _durations(draft: Draft) -> Iterator[Number]:
 
 
 def _clock(draft: Draft, choices: Choices, moments: dict[WrittenDate, datetime]) -> Clock | None:
-    start = choices.start or (moments[draft.start] if draft.start else None)
+    start = choices.start or (moments[draft.start] if draft.start else choices.earlier.start)
     stated = draft.unit or draft.unit_in_headings
     unit = choices.unit or stated
     if stated and unit != stated:
         draft.account.warn(f"the file's times are in {stated}, but are read as {unit}, as asked")
     if start is None:
         return None
-    if unit is None:
-        raise InputError("a start needs the unit of the times; give one, such as --unit minutes")
+    if (unit := unit or choices.earlier.unit) is None:
+        raise draft.clock_fault or InputError(
+            "a start needs the unit of the times; give one, such as --unit minutes"
+        )
     return Clock(start, unit)
-
-
-def _review_dates(draft: Draft, clock: Clock, elapsed: dict[WrittenDate, Fraction]) -> None:
-    """Refuse a deadline that has passed, and warn of dates that may not mean what they seem to."""
-    start, account = spell_moment(clock.start), draft.account
-    overdue = [
-        job.name for job in draft.jobs if isinstance(job.due, WrittenDate) and elapsed[job.due] < 0
-    ]
-    if overdue:
-        others = f" and {len(overdue) - 1} more" if overdue[1:] else ""
-        account.warn(
-            f"job {overdue[0]!r}{others} fell due before the start, {start}; "
-            "lateness is counted from the start"
-        )
-    for job in () if draft.under_way else draft.jobs:
-        if isinstance(job.deadline, WrittenDate) and elapsed[job.deadline] < 0:
-            raise job.deadline.fault(
-                f"the deadline of job {job.name!r} lies before the start, {start}; "
-                "move it, or make it a 'due' date"
-            )
-    limits = [each for job in draft.jobs for each in (job.due, job.deadline) if each is not None]
-    if day := next((e for e in limits if isinstance(e, WrittenDate) and not e.has_time), None):
-        account.hints.append(
-            f"a date without a time, such as {day.text}, means 00:00 as that day begins; "
-            "add 24:00 for its end"
-        )
-    today = (clock.start - _SPREADSHEET_EPOCH).days
-    numbers = [float(each) for each in limits if not isinstance(each, WrittenDate)]
-    if numbers and all(abs(each - today) <= _DAYS_OF_A_PLAN for each in numbers):
-        account.warn(
-            f"due times such as {numbers[0]:.15g} are read as {clock.unit} from the start; "
-            "if they are a spreadsheet's numbers for dates, format the cells as dates"
-        )
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
-from typing import TypedDict
+from datetime import date, datetime, time
+from typing import NamedTuple, TypedDict
 
 from evo.errors import InputError, unknown
 from evo.files.text import naming
-from evo.shop.formats.dates import parse_moment, unit_named
+from evo.shop.formats.dates import parse_moment, time_since_midnight, unit_named
 from evo.shop.model.instance import SHOP_KINDS, ShopKind
 from evo.shop.model.real_time import Unit
 
@@ -22,7 +22,17 @@ class ReadingArguments(TypedDict, total=False):
     transpose: bool | None
     start: str | date | None
     unit: str | None
+    due_time: str | time | None
     under_way: bool
+
+
+class Earlier(NamedTuple):
+    """How the shop was read for an earlier plan. It holds where flags and file leave a gap."""
+
+    shop: ShopKind | None = None
+    start: datetime | None = None
+    unit: Unit | None = None
+    due_time: str | None = None
 
 
 @dataclass(frozen=True)
@@ -36,7 +46,9 @@ class Choices:
     transpose: bool | None = None
     start: datetime | None = None
     unit: Unit | None = None
+    due_time: str | None = None
     under_way: bool = False
+    earlier: Earlier = field(default_factory=Earlier)
 
     @classmethod
     def checked(cls, given: ReadingArguments) -> "Choices":
@@ -49,6 +61,10 @@ class Choices:
             raise InputError("an index and a name both pick an instance; give one of them")
         with naming("start"):
             moment = None if start is None else parse_moment(start)
+        due_time = None if given.get("due_time") is None else str(given["due_time"])
+        if due_time is not None:
+            with naming("due time"):
+                time_since_midnight(due_time)
         return cls(
             shop=None if shop is None else shop_kind(str(shop)),
             index=given.get("index"),
@@ -57,6 +73,7 @@ class Choices:
             transpose=given.get("transpose"),
             start=moment,
             unit=None if unit is None else unit_named(str(unit)),
+            due_time=due_time,
             under_way=given.get("under_way", False),
         )
 

@@ -73,11 +73,19 @@ class WrittenDate:
         return self.text
 
     def next_day(self) -> "WrittenDate":
-        day = timedelta(days=1)
+        return self._later(timedelta(days=1))
+
+    def at(self, time_of_day: str) -> "WrittenDate":
+        """This day at a time such as `24:00`, unless it has a time of its own."""
+        if self.has_time:
+            return self
+        return replace(self._later(time_since_midnight(time_of_day)), has_time=True)
+
+    def _later(self, delay: timedelta) -> "WrittenDate":
         return replace(
             self,
-            day_first=self.day_first and self.day_first + day,
-            month_first=self.month_first and self.month_first + day,
+            day_first=self.day_first and self.day_first + delay,
+            month_first=self.month_first and self.month_first + delay,
         )
 
     def fault(self, message: str) -> InputError:
@@ -138,11 +146,15 @@ def parse_moment(value: object) -> datetime:
 
 
 def parse_time_of_day(text: str) -> time:
-    """Such as `08:00`, `8`, `0800` or `4:30 pm`. `24:00` is midnight."""
+    return (datetime.min + time_since_midnight(text)).time()
+
+
+def time_since_midnight(text: str) -> timedelta:
+    """Of a time such as `08:00`, `8`, `0800`, `4:30 pm` or `24:00`."""
     plain = " ".join(text.lower().split())
     if digits := _FOUR_DIGIT_TIME.fullmatch(plain):
         plain = f"{digits[1]}:{digits[2]}"
-    return (datetime.min + _since_midnight(plain)).time()
+    return _since_midnight(plain)
 
 
 def parse_weekdays(text: str) -> list[int]:
@@ -212,4 +224,4 @@ def _since_midnight(text: str) -> timedelta:
         elapsed = timedelta(hours=hour, minutes=minute, seconds=second)
         if is_valid and elapsed <= timedelta(days=1):
             return elapsed
-    raise InputError(f"{quoted(text)} is no time of day; write one such as 08:00 or 16:30")
+    raise InputError(f"{quoted(text)} is no time of day; write one such as 08:00, 16:30 or 24:00")

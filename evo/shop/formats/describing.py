@@ -34,7 +34,7 @@ def describe(reading: Reading) -> Iterator[str]:
     unused = [*(f"the column {name}" for name in account.skipped_columns), *account.unused]
     yield _labelled("not used", "; ".join(unused) or "nothing")
     yield from (_labelled("warning", text) for text in account.warnings)
-    notes = dict.fromkeys(account.hints + account.asides)
+    notes = dict.fromkeys(filter(None, [account.assumed_shop, *account.hints, *account.asides]))
     yield from (_labelled("note", text) for text in notes)
     for title, columns in account.tables.items():
         yield from _section(f"columns of {title}" if title else "columns", columns, len(columns))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from evo.errors import InputError
 from evo.shop.formats.account import Account
 from evo.shop.formats.dates import WrittenDate
 from evo.shop.formats.numbers import Number
@@ -15,6 +16,15 @@ from evo.shop.model.real_time import Shift, Unit
 
 # A point in time: so many units after the start, or a date.
 Instant = Number | WrittenDate
+
+ANY_ORDER = (
+    "nothing says in which order a job's operations come, so this is taken for an open shop, where "
+    "any order will do; "
+)
+OPEN_BY_COLUMNS = (
+    f"{ANY_ORDER}with --shop flow or --shop permutation-flow each job takes the machines in turn, "
+    "and --shop open confirms it"
+)
 
 
 class OptionDraft(NamedTuple):
@@ -85,6 +95,8 @@ class Draft:
     jobs: list[JobDraft]
     machines: list[MachineDraft]
     account: Account = field(default_factory=Account)
+    # Where the file does not show the kind of shop: why this one is taken, and how to choose.
+    assumption: str | None = None
     name: str | None = None
     # What a file of several instances calls this one.
     title: str | None = None
@@ -94,6 +106,8 @@ class Draft:
     unit: Unit | None = None
     # The unit that headings such as `time (min)` name. It is kept only by a shop with a start.
     unit_in_headings: Unit | None = None
+    # Why a column of starts or units was passed over. It is the fault if dates then lack them.
+    clock_fault: InputError | None = None
     under_way: bool = False
     past: PastDraft = field(default_factory=PastDraft)
 

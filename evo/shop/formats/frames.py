@@ -11,7 +11,7 @@ from evo.errors import InputError
 from evo.files.text import naming, require_few_values
 from evo.shop.formats.building import build
 from evo.shop.formats.choices import Choices
-from evo.shop.formats.draft import Draft, fixed_route, numbered_draft
+from evo.shop.formats.draft import OPEN_BY_COLUMNS, Draft, fixed_route, numbered_draft
 from evo.shop.formats.numbers import Number, parse_number
 from evo.shop.formats.reading import Reading
 from evo.shop.formats.tables.context import Context
@@ -86,7 +86,9 @@ def _from_array(array: Any, choices: Choices) -> Draft:
         times = list(map(list, zip(*times, strict=True)))
     routes = (fixed_route((k, t) for k, t in enumerate(row) if t is not None) for row in times)
     layout = f"an array of times with a row per {'machine' if choices.transpose else 'job'}"
-    return numbered_draft("open", routes, len(times[0]), layout)
+    draft = numbered_draft("open", routes, len(times[0]), layout)
+    draft.assumption = OPEN_BY_COLUMNS
+    return draft
 
 
 def _from_pairs(rows: Sequence[Iterable[Any]], choices: Choices) -> Draft:

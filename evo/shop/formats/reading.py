@@ -48,12 +48,19 @@ def read_file(path: Path, **arguments: Unpack[ReadingArguments]) -> Instance:
 
 
 def read_all(path: Path, **arguments: Unpack[ReadingArguments]) -> list[Instance]:
+    readings = examine_all(path, arguments)
+    report(path, *(each.account for each in readings))
+    return [each.instance for each in readings]
+
+
+def examine_all(path: Path, arguments: ReadingArguments) -> list[Reading]:
     with naming(path):
         choices = Choices.checked(arguments)
         drafts = _read_drafts(path, choices)
-        instances = [_build(drafts, place, path, choices) for place in range(len(drafts))]
-    report(path, *(draft.account for draft in drafts))
-    return instances
+        return [
+            Reading(_build(drafts, place, path, choices), draft.account)
+            for place, draft in enumerate(drafts)
+        ]
 
 
 def examine_file(path: Path, choices: Choices) -> Reading:

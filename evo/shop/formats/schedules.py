@@ -35,6 +35,7 @@ class SavedResult(NamedTuple):
     front: Sequence[SavedSchedule] = ()
     shop: object = None
     status: object = None
+    due_time: str | None = None
 
     def member(self, number: int | None) -> SavedSchedule:
         """A member of the front, from 1. Without a number, the result's own schedule."""
@@ -67,6 +68,7 @@ class _Document(TypedDict):
     objective: NotRequired[str]
     objectives: NotRequired[list[str]]
     front: NotRequired[list[_Member]]
+    due_time: NotRequired[str]
 
 
 def read_schedule(
@@ -144,7 +146,9 @@ def _result_in(document: Any) -> SavedResult:
         claims = dict(zip(objectives, member["values"], strict=True))
         front.append(_saved(member["operations"], claims))
     best = _saved(checked["operations"], {objectives[0]: _claimed_value(document)})
-    return SavedResult(best, front, document.get("shop"), document.get("status"))
+    return SavedResult(
+        best, front, document.get("shop"), document.get("status"), checked.get("due_time")
+    )
 
 
 def _claimed_value(document: dict[str, Any]) -> int | float | None:
@@ -155,7 +159,7 @@ def _claimed_value(document: dict[str, Any]) -> int | float | None:
             if not math.isfinite(float(value)):
                 return float(value)
     if isinstance(value, bool) or not isinstance(value, int | float | None):
-        raise InputError(f"the value {value!r} is not a number; correct or remove it")
+        raise InputError(f"the value {value!r} is not a number; correct it")
     return value
 
 

@@ -186,6 +186,8 @@ class Instance:
     # The local date and time of tick 0, and how long `time_scale` ticks take.
     start: datetime | None = None
     unit: Unit | None = None
+    # The time of day that due dates without one were given, so that a replanning can do the same.
+    due_time: str | None = field(default=None, compare=False)
     # What remains of a shop under way is scheduled even if a deadline is out of reach by now.
     under_way: bool = field(default=False, compare=False)
     past: Past = field(default_factory=Past)

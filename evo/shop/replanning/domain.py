@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -17,6 +18,7 @@ from evo.shop.fronts.problem import ShopFront
 from evo.shop.model.instance import Instance
 from evo.shop.model.schedule import ScheduledOperation
 from evo.shop.problem import Problem, Schedule
+from evo.shop.replanning.precedent import Precedent
 from evo.shop.replanning.situation import Situation
 from evo.shop.result import Result
 
@@ -27,14 +29,22 @@ OLD_ORDER = object()
 
 @dataclass(frozen=True)
 class Replanning:
-    """What the user brings. `stability` is the factor with which plan-distance is added."""
+    """What the user brings. `stability` is the factor with which plan-distance is added.
+
+    Without one, the precedent's objective keeps the factor that it has.
+    """
 
     domain: ClassVar[str] = "replanning"
 
     shop: Instance
     previous: tuple[ScheduledOperation, ...]
     now: float
-    stability: float = 0
+    stability: float | None = None
+    precedent: Precedent = field(default_factory=Precedent)
+
+    @cached_property
+    def usual_objective(self) -> str | list[str]:
+        return self.precedent.objective(has_new_stability=self.stability is not None)
 
     @property
     def name(self) -> str:
@@ -73,6 +83,7 @@ class ReplanningDomain(ShopDomain):
     name = Replanning.domain
 
     def problem(self, subject: Replanning, objective: Any, folder: Path) -> Problem:
+        objective = subject.usual_objective if objective is None else objective
         objective = _with_stability(objective, subject.stability)
         return _for_remainder(super().problem(subject.shop, objective, folder), subject)
 
@@ -154,10 +165,9 @@ def _situation(problem: Problem) -> Situation:
     return problem.instance.situation
 
 
-def _with_stability(objective: Any, stability: float) -> Any:
+def _with_stability(objective: Any, stability: float | None) -> Any:
     if not stability:
         return objective
-    objective = "makespan" if objective is None else objective
     if not isinstance(objective, str) or ":" in objective or "," in objective:
         raise InputError(
             "stability adds to one built-in objective or sum; leave it out, "

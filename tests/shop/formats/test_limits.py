@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 from evo import limits
+from evo.shop.formats.reading import read_file
 
 OPERATION = '{"machine": "a", "duration": 1},'
 TOO_MUCH = {
@@ -63,3 +64,10 @@ def test_the_unpacked_size_of_a_workbook_is_limited(tmp_path, refusal):
 def test_a_large_file_gets_a_message_under_a_memory_cap(tmp_path, size, cause):
     command = [sys.executable, "-c", CAPPED_READ, sized(tmp_path / "shop.csv", size)]
     assert cause in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def test_short_jobs_are_bounded_only_by_their_operations(save):
+    jobs = 21_000
+    shop = read_file(save(f"{jobs} 1000\n" + "".join(f"{j % 1000} 7\n" for j in range(jobs)), "a"))
+    assert len(shop.jobs) == jobs
+    assert limits.JOBS >= limits.OPERATIONS

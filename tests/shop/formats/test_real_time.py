@@ -138,3 +138,58 @@ def test_now_is_a_number_or_a_date():
     assert [tick_of(instance, moment) for moment in moments] == [2, 2, 2, 2]
     with pytest.raises(InputError, match="before the shop's start"):
         tick_of(instance, "2027-01-01")
+
+
+def test_a_due_date_without_a_time_is_pointed_out(save, caplog):
+    (job,) = read_file(save("job,saw,due\nA,5,2027-01-05\n"), **MONDAY).jobs
+    assert job.due == 16 * 60
+    assert "--due-time 24:00" in caplog.text
+
+
+@pytest.mark.parametrize(("due_time", "hours"), [("24:00", 16), (time(16, 30), 8.5), ("5pm", 9)])
+def test_a_due_time_holds_for_all_due_dates_and_deadlines_without_one(
+    save, caplog, due_time, hours
+):
+    rows = "A,5,2027-01-04,2027-01-04,2027-01-05\nB,5,2027-01-05,2027-01-05 00:00,2000\n"
+    path = save(f"job,saw,release,due,deadline\n{rows}")
+    first, second = read_file(path, **MONDAY, due_time=due_time).jobs
+    assert (first.release, first.due, first.deadline) == (0, hours * 60, hours * 60 + DAY)
+    assert (second.release, second.due, second.deadline) == (16 * 60, 16 * 60, 2000)
+    assert not caplog.text
+
+
+def test_a_due_time_that_cannot_hold_is_refused(save, refusal):
+    assert "due time: 'late' is no time of day" in refusal(save("job,a\nA,1\n"), due_time="late")
+    with pytest.raises(InputError, match="where its file is read"):
+        read(read([[3]]), due_time="24:00")
+
+
+@pytest.mark.parametrize(
+    ("days_off", "advice"),
+    [
+        ("2027-01-04,", "ends at 2027-01-05T05:30"),
+        ("2027-01-09,2027-01-10", "begins at 2027-01-09T05:30"),
+        ("2027-01-10,", None),
+        ("2026-12-24,", None),
+        ("2027-01-06 05:30,2027-01-07 05:30", None),
+    ],
+)
+def test_a_holiday_that_cuts_a_night_shift_is_pointed_out(save, caplog, days_off, advice):
+    save("days,from,to\nMon-Fri,21:00,05:30\n", "shop.shifts.csv")
+    save(f"from,to\n{days_off}\n", "shop.holidays.csv")
+    read_file(save("job,oven\nA,60\n"), **MONDAY)
+    assert advice in caplog.text if advice else not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("start", "unit", "place", "cause"),
+    [
+        ("2027-01-04 08:00", "minuets", "cell D2", "did you mean 'minutes'?"),
+        ("2027-01-04 08:00", "", "cell C1", "--unit minutes"),
+        ("7", "minutes", "cell C1", "write one date"),
+    ],
+)
+def test_a_bad_start_or_unit_is_not_blamed_on_a_date(save, refusal, start, unit, place, cause):
+    save("machine,start,end\nsaw,2027-01-05 08:00,2027-01-05 09:00\n", "shop.breaks.csv")
+    message = refusal(save(f"job,machine,start,unit,time\nA,saw,{start},{unit},5\n"))
+    assert message.startswith(place) and cause in message

@@ -39,3 +39,7 @@ def read_changeovers(lines: Lines, draft: Draft) -> None:
     # Such files are published for flow shops in which all machines take the jobs in one order.
     if draft.shop in ("open", "flow"):
         draft.shop = "permutation-flow"
+        draft.assumption = (
+            "times in one order with changeovers are taken for a permutation flow shop; "
+            "--shop permutation-flow confirms it, and --shop flow or --shop open changes it"
+        )

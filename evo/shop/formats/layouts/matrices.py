@@ -6,7 +6,7 @@ from typing import NamedTuple
 from evo import limits
 from evo.errors import InputError
 from evo.shop.formats.choices import Choices
-from evo.shop.formats.draft import Draft, fixed_route, numbered_draft
+from evo.shop.formats.draft import ANY_ORDER, OPEN_BY_COLUMNS, Draft, fixed_route, numbered_draft
 from evo.shop.formats.layouts.lines import (
     Lines,
     Row,
@@ -57,8 +57,8 @@ def read_matrix(lines: Lines, heading: Heading, choices: Choices) -> Draft:
     if heading.is_taillard_with_routes or _routes_follow(lines, heading, rows):
         return _with_routes(lines, heading, rows, choices)
     if choices.transpose:
-        return _draft("open", _turned(rows), "a matrix of times with a row per machine")
-    draft = _draft("open", [row.values for row in rows], "a matrix of times with a row per job")
+        return _open_shop(_turned(rows), "machine")
+    draft = _open_shop([row.values for row in rows], "job")
     _doubt_pairs(lines, rows, draft)
     if jobs == machines > 1 and choices.transpose is None:
         doubt = (
@@ -68,6 +68,11 @@ def read_matrix(lines: Lines, heading: Heading, choices: Choices) -> Draft:
         # An open shop's makespan is the same either way.
         is_open = choices.shop in (None, "open")
         (draft.account.asides if is_open else draft.account.warnings).append(doubt)
+        draft.assumption = (
+            f"{ANY_ORDER}a flow shop with a row per machine, as Taillard's are published, needs "
+            "--shop permutation-flow --transpose, one with a row per job needs "
+            "--shop permutation-flow --no-transpose, and --shop open confirms it"
+        )
     return draft
 
 
@@ -84,17 +89,17 @@ def _against_the_size(lines: Lines, size: Size, choices: Choices) -> Draft:
     """The size's second number counts the rows. Flow shops are published so."""
     rows = lines.take_block(size.machines, size.jobs, "machine")
     if choices.transpose is False:
-        return _draft("open", [row.values for row in rows], "a matrix of times with a row per job")
+        return _open_shop([row.values for row in rows], "job")
     draft = _draft("permutation-flow", _turned(rows), "a matrix of times with a row per machine")
     if choices.transpose is None:
         draft.account.warn(
             f"read with a row per machine, as {size.jobs} jobs on {size.machines} machines; "
             "--no-transpose reads it with a row per job"
         )
-    if choices.shop is None:
-        draft.account.hints.append(
-            "a matrix with a row per machine is taken for a permutation flow shop; see --shop"
-        )
+    draft.assumption = (
+        "a matrix with a row per machine is taken for a permutation flow shop; "
+        "--shop permutation-flow confirms it, and --shop flow or --shop open changes it"
+    )
     return draft
 
 
@@ -187,6 +192,12 @@ def _doubt_pairs(lines: Lines, rows: list[Row], draft: Draft) -> None:
 
 def _turned(rows: list[Row]) -> list[list[Number]]:
     return [list(column) for column in zip(*(row.values for row in rows), strict=True)]
+
+
+def _open_shop(times: list[list[Number]], row: str) -> Draft:
+    draft = _draft("open", times, f"a matrix of times with a row per {row}")
+    draft.assumption = OPEN_BY_COLUMNS
+    return draft
 
 
 def _draft(shop: ShopKind, times: list[list[Number]], layout: str) -> Draft:

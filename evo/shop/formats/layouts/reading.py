@@ -67,8 +67,8 @@ def _instance(lines: Lines, titles: Sequence[Line], choices: Choices) -> Draft:
         draft = _under_header(lines, choices)
     if changeovers_follow(lines, draft):
         read_changeovers(lines, draft)
-    elif draft.shop == "flow" and choices.shop is None and len(draft.machines) > 1:
-        draft.account.hints.append(
+    elif draft.shop == "flow":
+        draft.assumption = (
             "all jobs take one route, so this is a flow shop in which jobs may pass each other; "
             "published values are mostly for --shop permutation-flow"
         )

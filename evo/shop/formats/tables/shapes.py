@@ -1,32 +1,40 @@
 """Decides the shape of the main table from its headings and values, and reads it."""
 
-import re
 from collections.abc import Collection
 from functools import partial
 
 from evo import limits
-from evo.errors import InputError
-from evo.files.text import naming, quoted
-from evo.shop.formats.choices import shop_kind
-from evo.shop.formats.dates import UNIT_WORDS, WrittenDate, unit_named
-from evo.shop.formats.draft import Draft, JobDraft, MachineDraft, OptionDraft
+from evo.files.text import quoted
+from evo.shop.formats.draft import (
+    ANY_ORDER,
+    OPEN_BY_COLUMNS,
+    Draft,
+    JobDraft,
+    MachineDraft,
+    OptionDraft,
+)
 from evo.shop.formats.tables import headings, long, routes, wide
 from evo.shop.formats.tables.cells import split_list, timed_machines
 from evo.shop.formats.tables.context import column_advice
 from evo.shop.formats.tables.headings import Fit
 from evo.shop.formats.tables.jobs import JOB_MEANINGS, Names, claim_job_columns
 from evo.shop.formats.tables.sheets import Row
+from evo.shop.formats.tables.shop_columns import read_shop_columns
 from evo.shop.formats.tables.table import Table
 from evo.shop.model.instance import ShopKind
 
 _LONG_MEANINGS = ("setup", "removal", "step", "pausable", *JOB_MEANINGS)
 _ONLY_MACHINE = "M1"
+_OPEN_BY_ROWS = (
+    f"{ANY_ORDER}with a 'step' column or --shop job they keep the order of the rows, "
+    "and --shop open confirms it"
+)
 
 
 def read_jobs(table: Table, route_table: Table | None, whole_names: Collection[str]) -> Draft:
     """`whole_names` are the folded names of machines that a side table lists."""
     draft = Draft("open", [], [], table.account)
-    stated = _read_shop_columns(table, draft)
+    stated = read_shop_columns(table, draft)
     reader = _Reader(table, table.context.choices.shop or stated, whole_names)
     if route_table:
         claim_job_columns(table, Fit.USUAL)
@@ -37,6 +45,7 @@ def read_jobs(table: Table, route_table: Table | None, whole_names: Collection[s
         draft.jobs = reader.read()
         names = list(reader.machines.numbers)
     draft.shop, draft.machines = reader.shop, [MachineDraft(name) for name in names]
+    draft.assumption = reader.assumption
     return draft
 
 
@@ -44,12 +53,14 @@ class _Reader:
     def __init__(self, table: Table, stated: ShopKind | None, whole_names: Collection[str]) -> None:
         self._table, self._stated, self._whole_names = table, stated, whole_names
         self.shop: ShopKind = stated or "open"
+        self.assumption: str | None = None
         self.machines = Names(table, "machine", limits.MACHINES)
         jobs = [table.text(row, "job") for row in table.rows]
         self._jobs_repeat = len(set(jobs)) < len(jobs) or "" in jobs
 
-    def describe(self, usual_shop: ShopKind, layout: str) -> None:
+    def describe(self, usual_shop: ShopKind, layout: str, assumption: str | None = None) -> None:
         self.shop = self._stated or usual_shop
+        self.assumption = None if self._stated else assumption
         self._table.account.layout = layout
 
     def read(self) -> list[JobDraft]:
@@ -74,7 +85,9 @@ class _Reader:
                 table, self.shop, partial(wide.alternatives_in, table, columns=columns)
             )
         claim_job_columns(table, Fit.USUAL)
-        self.describe("open", "a table with a row per job and a column per machine")
+        self.describe(
+            "open", "a table with a row per job and a column per machine", OPEN_BY_COLUMNS
+        )
         return wide.read_wide(table, self.machines)
 
     def _has_steps(self) -> bool:
@@ -146,13 +159,10 @@ class _Reader:
         table.claim("setup", "removal")
         self._claim_operation_columns()
         table.refuse_typos(_LONG_MEANINGS)
-        has_steps = "step" in table.columns
-        self.describe("job" if has_steps else "open", "a table with a row per operation")
-        if not (has_steps or self._stated) and self._jobs_repeat:
-            table.account.hints.append(
-                "without a 'step' column this is an open shop, whose operations may come in any "
-                "order; with --shop job they keep the order of the rows"
-            )
+        if "step" in table.columns:
+            self.describe("job", "a table with a row per operation")
+        else:
+            self.describe("open", "a table with a row per operation", _OPEN_BY_ROWS)
         if is_one_machine:
             self.machines.numbers[_ONLY_MACHINE] = 0
             return long.read_long(table, self.shop, self._on_the_only_machine)
@@ -199,7 +209,6 @@ class _Reader:
         named = [c for c in (*table.offers("step"), *unknown) if not table.holds_numbers(c)]
         stages = [c for c in table.offers("step") if table.guesses[c]["step"] is Fit.WEAK]
         self._guess("machine", named or ([] if unknown else stages))
-        table.account.hints.append("with --shop flow or job, the rows keep their order")
         return True
 
     def _unknown_columns(self) -> list[int]:
@@ -227,61 +236,3 @@ class _Reader:
         key = "duration" if "duration" in table.columns else "duration-per-piece"
         setup, removal = table.number(row, "setup") or 0, table.number(row, "removal") or 0
         return [OptionDraft(0, table.required_number(row, key), setup, removal)]
-
-
-def _read_shop_columns(table: Table, draft: Draft) -> ShopKind | None:
-    """Read the columns that hold one value for the whole shop, and return its kind if stated."""
-    table.claim("instance")
-    if row := _stated_once(table, "instance"):
-        draft.name = table.text(row, "instance")
-    for column in table.offers("unit"):
-        is_said = table.guesses[column]["unit"] is Fit.SAID
-        units = [cell.lower().rstrip(".") for cell in table.values(column)]
-        if is_said or (units and all(unit in UNIT_WORDS and unit != "m" for unit in units)):
-            table.assign(column, "unit")
-    if row := _stated_once(table, "unit"):
-        with naming(table.place(row, "unit")):
-            draft.unit = unit_named(table.text(row, "unit"))
-    _read_start(table, draft)
-    for column in table.offers("shop")[:1]:
-        # In an export, "shop" may well name a department.
-        kinds = (re.search("open|job|flow|perm", cell.lower()) for cell in table.values(column))
-        if any(kinds) or len(set(table.values(column))) < 2:
-            table.assign(column, "shop")
-    if row := _stated_once(table, "shop"):
-        with naming(table.place(row, "shop")):
-            words = table.text(row, "shop").lower().split()
-            return shop_kind("-".join(words).removesuffix("shop").removesuffix("-"))
-    return None
-
-
-def _read_start(table: Table, draft: Draft) -> None:
-    """A column of starts gives the shop's start if it holds one date, and the unit is known."""
-    units = map(headings.time_unit, table.header.filled)
-    has_unit = draft.unit or table.context.choices.unit or any(units)
-    for column in table.offers("start", Fit.USUAL):
-        is_said = table.guesses[column]["start"] is Fit.SAID
-        is_single = len(set(table.values(column))) == 1 and not table.offers("end", Fit.USUAL)
-        if is_said or (is_single and has_unit):
-            row = next((row for row in table.rows if row.at(column)), table.rows[0])
-            try:
-                start = table.instant(row, column)
-            except InputError:
-                if is_said or draft.unit:
-                    raise
-                continue
-            if isinstance(start, WrittenDate):
-                table.assign(column, "start")
-                _stated_once(table, "start")
-                draft.start = start
-                return
-
-
-def _stated_once(table: Table, key: str) -> Row | None:
-    """The first row to fill a column that holds one value for the whole table."""
-    rows = [row for row in table.rows if table.text(row, key)] if key in table.columns else []
-    for row in rows:
-        if headings.folded(table.text(row, key)) != headings.folded(table.text(rows[0], key)):
-            message = f"this differs from {table.cell(rows[0], key)}; keep one {key} to a table"
-            raise table.fault(row, key, message)
-    return rows[0] if rows else None

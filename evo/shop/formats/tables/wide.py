@@ -208,7 +208,4 @@ def _doubt_machines(table: Table, columns: list[int], times: list[list[Number]])
             "routes, put them in a sheet or side file named 'routes' beside the times"
         )
     elif most(map(headings.looks_like_step, names)) and not most(map(str.isdigit, names)):
-        table.account.hints.append(
-            f"columns such as {quoted(names[0])} are read as machines; with --shop flow, each job "
-            "takes them from left to right"
-        )
+        table.account.hints.append(f"columns such as {quoted(names[0])} are read as machines")

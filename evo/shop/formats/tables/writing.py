@@ -82,7 +82,7 @@ class _Writer:
                         }
 
     def _job(self, job: Job) -> _Record:
-        instant, shop = self._speller.instant, self._instance.shop
+        instant = self._speller.instant
         return {
             "job": job.name,
             "family": job.family,
@@ -91,7 +91,7 @@ class _Writer:
             "due": instant(job.due),
             "deadline": instant(job.deadline),
             "after": ";".join(job.after) or None,
-            "shop": None if shop == "open" and not self._instance.has_choices else shop,
+            "shop": self._instance.shop,
         }
 
     def machines(self) -> Iterator[_Record]:
