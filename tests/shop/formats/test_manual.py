@@ -40,6 +40,7 @@ def test_the_examples_are_read_as_described(examples):
         "open.txt": ("open", 6),
         "flexible.txt": ("job", 4),
         "assembly.txt": ("job", 3),
+        "transport.txt": ("job", 4),
     }
     assert shops["shafts.csv"] == shops["shafts.json"]
     assert replace(shops["gears.json"], machines=shops["gears.csv"].machines) == shops["gears.csv"]

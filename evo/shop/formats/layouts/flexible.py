@@ -132,7 +132,9 @@ def _predecessors(arcs: list[Row], count: int) -> list[set[int]]:
         TopologicalSorter(dict(enumerate(earlier))).prepare()
     except CycleError as error:
         cycle = " ".join(map(str, error.args[1]))
-        raise InputError(f"the arcs form a cycle, {quoted(cycle)}; remove one of them") from None
+        raise InputError(
+            f"the arcs form a cycle, {quoted(cycle)}; correct the one that runs the wrong way"
+        ) from None
     return earlier
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice, takewhile
 from typing import NamedTuple
 
@@ -14,11 +14,16 @@ from evo.shop.formats.numbers import Number, decimal_mark, looks_like_number, pa
 _STARTS_WITH_NUMBER = re.compile(r"[+-]?[.,]?\d")
 # Some collections end each route with a pair that names no machine.
 _END_OF_ROUTE = re.compile(r"\s+-1\s+-1$")
+_ROW_NAME = re.compile(r"(?:j|job ?)?(\d{1,9}):?\s+", re.IGNORECASE)
+_MOST_LABELS = 3
+_MOST_REMARKS = 10
 
 
 class Line(NamedTuple):
     number: int
     text: str
+    # The comments that stand on lines of their own above it.
+    remark: str = ""
 
     @property
     def width(self) -> int:
@@ -38,6 +43,10 @@ class Line(NamedTuple):
         """A title may begin with a digit too, as `10x10 instance` does."""
         return self.starts_with_number and self.is_mostly_numbers
 
+    @property
+    def is_label(self) -> bool:
+        return not (self.starts_with_number or self.is_mostly_numbers)
+
     def fault(self, message: str) -> InputError:
         return InputError(f"line {self.number}: {message}")
 
@@ -53,16 +62,11 @@ class Size(NamedTuple):
 
 
 class Lines:
-    """Without empty lines and `#` comments."""
+    """Without empty lines, and with `#` comments set aside."""
 
     def __init__(self, text: str) -> None:
         require_few_values(re.subn(r"\S+", "", text, count=limits.FILE_VALUES + 1)[1])
-        stripped = (line.partition("#")[0].strip() for line in text.split("\n"))
-        self._lines = deque(
-            Line(number, _END_OF_ROUTE.sub("", line) if line.endswith("-1") else line)
-            for number, line in enumerate(stripped, 1)
-            if line
-        )
+        self._lines = deque(_filled_lines(text))
         self._last = Line(1, "")
         self._ends_mid_line = not text.endswith("\n")
         words = (word for line in self._lines if "," in line.text for word in line.text.split())
@@ -102,9 +106,34 @@ class Lines:
     def take_labels(self) -> str:
         """The headings of the next block, in lower case."""
         labels = []
-        while (line := self.peek()) and not (line.starts_with_number or line.is_mostly_numbers):
+        while (line := self.peek()) and line.is_label:
             labels.append(self._take("a heading").text.lower())
         return " ".join(labels)
+
+    def label_ahead(self) -> tuple[str, int]:
+        """The headings and comments above the next block, and how many lines the headings take."""
+        coming = list(islice(self._lines, _MOST_LABELS + 1))
+        labels = list(takewhile(lambda line: line.is_label, coming[:_MOST_LABELS]))
+        texts = [line.remark for line in coming[: len(labels) + 1]] + [line.text for line in labels]
+        return " ".join(filter(None, texts)).lower(), len(labels)
+
+    def unnumbered(self, count: int) -> list[Line]:
+        """The coming rows without their first words, if those number them from 0 or from 1."""
+        rows: list[Line] = []
+        first = None
+        for place, line in enumerate(islice(self._lines, count)):
+            if not (name := _ROW_NAME.match(line.text)):
+                return []
+            first = int(name[1]) if first is None else first
+            if first > 1 or int(name[1]) != first + place:
+                return []
+            rows.append(line._replace(text=line.text[name.end() :]))
+        return rows if len(rows) == count else []
+
+    def replace_ahead(self, rows: list[Line]) -> None:
+        for _ in rows:
+            self._lines.popleft()
+        self._lines.extendleft(reversed(rows))
 
     def parse(self, line: Line) -> Row:
         with naming(f"line {line.number}"):
@@ -138,10 +167,11 @@ class Lines:
         extra = self.peek()
         if extra and extra.is_data and extra.width == self._last.width:
             may_be_a_size = extra.width <= 2 and extra.number > self._last.number + 1
-            if not may_be_a_size:
+            if not (may_be_a_size or extra.remark):
                 raise extra.fault(
                     f"there are more than the {count} rows announced, so the numbers from here on "
-                    f"are left over; remove them or correct the number of {per}s"
+                    f"are left over; correct the number of {per}s, or write above them what they "
+                    "are, such as 'transport' or 'changeovers'"
                 )
 
     def _take(self, wanted: str) -> Line:
@@ -151,6 +181,18 @@ class Lines:
             )
         self._last = self._lines.popleft()
         return self._last
+
+
+def _filled_lines(text: str) -> Iterator[Line]:
+    remarks: deque[str] = deque(maxlen=_MOST_REMARKS)
+    for number, whole in enumerate(text.split("\n"), 1):
+        before, _, comment = whole.partition("#")
+        if line := before.strip():
+            line = _END_OF_ROUTE.sub("", line) if line.endswith("-1") else line
+            yield Line(number, line, "; ".join(remarks))
+            remarks.clear()
+        elif any(map(str.isalpha, comment)):
+            remarks.append(comment.strip("# \t"))
 
 
 def first_machine(used: Iterable[Number], machines: int, usual: int = 0) -> int:

@@ -15,6 +15,11 @@ from evo.shop.formats.layouts.lines import (
     machine_index,
     visits_each_once,
 )
+from evo.shop.formats.layouts.transitions import (
+    CHANGEOVER_WORDS,
+    TRANSPORT_WORDS,
+    has_empty_diagonal,
+)
 from evo.shop.formats.numbers import Number
 from evo.shop.model.instance import ShopKind
 
@@ -111,18 +116,18 @@ def _routes_follow(lines: Lines, heading: Heading, first: list[Row]) -> bool:
         skip = 1 if is_named else 0
     else:
         skip = 0
-    if machines < 2 or not lines.has_block(jobs, machines, skip):
+    words, _ = lines.label_ahead()
+    is_transition = TRANSPORT_WORDS.search(words) or CHANGEOVER_WORDS.search(words)
+    if machines < 2 or is_transition or not lines.has_block(jobs, machines, skip):
         return False
-    coming = lines.ahead(jobs + 1, skip)
-    if (
-        coming[jobs:]
-        and coming[-1].width == machines
-        and coming[-1].number == coming[-2].number + 1
-    ):
-        return False
-    second = [lines.parse(line) for line in coming[:jobs]]
+    coming = lines.ahead(jobs + machines + 1, skip)
+    second, further = [lines.parse(line) for line in coming[:jobs]], coming[jobs:]
+    if further and further[0].width == machines and further[0].number == second[-1].line.number + 1:
+        is_square = [line.width for line in further] == [machines] * machines
+        if not (is_square and has_empty_diagonal(lines, further)):
+            return False
     # Two numbers under a title may be the size of the next instance.
-    is_labelled = bool(skip) and machines > 2
+    is_labelled = machines > 2 and (bool(skip) or _routes_by_remark(first, second) is not None)
     return is_labelled or _are_routes(first, machines) or _are_routes(second, machines)
 
 
@@ -131,7 +136,11 @@ def _with_routes(lines: Lines, heading: Heading, first: list[Row], choices: Choi
     label = lines.take_labels()
     second = lines.take_block(jobs, machines, "job")
     is_unlabelled = not any(word in heading.label + label for word in _TIME_LABELS)
-    if is_unlabelled:
+    # Comments may say anything, so they count only where the numbers leave it open.
+    remarked = _routes_by_remark(first, second) if is_unlabelled else None
+    if remarked is not None and _are_routes(first, machines) == _are_routes(second, machines):
+        routes_first, is_unlabelled = remarked is first, False
+    elif is_unlabelled:
         routes_first = _are_routes(first, machines) and not _are_routes(second, machines)
     else:
         routes_first = not any(word in heading.label for word in _TIME_LABELS)
@@ -161,6 +170,16 @@ def _with_routes(lines: Lines, heading: Heading, first: list[Row], choices: Choi
             "write 'times' and 'machines' above them to settle it"
         )
     return draft
+
+
+def _routes_by_remark(first: list[Row], second: list[Row]) -> list[Row] | None:
+    """The matrix whose comment speaks of machines, if only the other's speaks of times."""
+    for routes, times in (first, second), (second, first):
+        own, other = routes[0].line.remark.lower(), times[0].line.remark.lower()
+        is_timed = [any(word in remark for word in _TIME_LABELS) for remark in (own, other)]
+        if is_timed == [False, True] and any(word in own for word in _ROUTE_LABELS):
+            return routes
+    return None
 
 
 def _are_routes(rows: list[Row], machines: int) -> bool:

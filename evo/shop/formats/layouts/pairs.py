@@ -62,8 +62,8 @@ def _check_length(row: Row, job: int, machines: int) -> None:
     if rest and visits_each_once(route, machines) and not _goes_on(route, rest):
         raise row.line.fault(
             f"the numbers {quoted(' '.join(map(str, rest)))} are left over after the {machines} "
-            f"machine-time pairs of job {job}; remove them, or if they are its due date or "
-            "weight, give the shop as a table with those columns"
+            f"machine-time pairs of job {job}; this layout cannot state a due date or a weight, "
+            "so for those give the shop as a table"
         )
     if len(row.values) % 2:
         raise row.line.fault(
@@ -100,5 +100,5 @@ def _doubt_lengths(lines: Lines, rows: Sequence[Row], draft: Draft) -> None:
     ):
         draft.account.warn(
             f"each row goes on after its {machines} pairs, and is read as a route that returns to "
-            "machines; remove the further numbers if they are due dates or weights"
+            "machines; if they are due dates or weights, give the shop as a table"
         )

@@ -8,7 +8,7 @@ from evo.errors import InputError
 from evo.files.text import naming, quoted
 from evo.shop.formats.choices import Choices
 from evo.shop.formats.draft import Draft
-from evo.shop.formats.layouts.changeovers import changeovers_follow, read_changeovers
+from evo.shop.formats.layouts import unstated
 from evo.shop.formats.layouts.flexible import (
     are_flexible_jobs,
     is_assembly,
@@ -18,6 +18,7 @@ from evo.shop.formats.layouts.flexible import (
 from evo.shop.formats.layouts.lines import Line, Lines, Row, Size
 from evo.shop.formats.layouts.matrices import Heading, read_matrix
 from evo.shop.formats.layouts.pairs import are_pairs, read_pairs
+from evo.shop.formats.layouts.transitions import read_transitions
 
 # The size, and at most two seeds and two bounds.
 _WIDEST_HEADER = 6
@@ -26,6 +27,10 @@ _SIZE_IN_WORDS = [
     re.compile(rf"\b{what}s? ?[:=] ?(\d{{1,9}})\b|\b(\d{{1,9}}) {what}s?\b", re.IGNORECASE)
     for what in ("job", "machine")
 ]
+_NEAR_TITLES = 5
+_JOB_COLUMN = re.compile(
+    r"(?:^|\s)job(?:[ _]?(?:id|no|number))?\s+(?:machine|m/c|mc?\d*)\b", re.IGNORECASE
+)
 _SIZE_ADVICE = "write the number of jobs and the number of machines on a line above the times"
 
 
@@ -40,13 +45,12 @@ def read_layouts(text: str, choices: Choices) -> list[Draft]:
             break
         may_be_left_over = bool(drafts) and (not titles or len(lines) == 1)
         try:
-            drafts.append(_instance(lines, titles, choices))
+            drafts.append(_instance(lines, titles, first, choices))
         except InputError:
+            if drafts and (named := unstated.named_block(titles, first)):
+                raise named from None
             if may_be_left_over:
-                raise first.fault(
-                    f"the numbers {quoted(first.text)} are left over after the instance above, and "
-                    "no whole instance begins with them; remove them, or put a '#' before them"
-                ) from None
+                raise unstated.left_over(first, drafts[-1]) from None
             raise
         operations += sum(len(job.plans[0]) for job in drafts[-1].jobs)
         limits.require_at_most(operations, limits.OPERATIONS, "operations", "split the file")
@@ -57,30 +61,34 @@ def read_layouts(text: str, choices: Choices) -> list[Draft]:
             "found no instance; begin with the numbers of jobs and machines, "
             "or with a header row that has a 'job' column"
         )
+    unstated.doubt_last_titles(titles, drafts[-1])
     return drafts
 
 
-def _instance(lines: Lines, titles: Sequence[Line], choices: Choices) -> Draft:
-    if size := _size_in_words(lines, titles):
-        draft = _rows(lines, Heading(size, (), ""), choices)
+def _instance(lines: Lines, titles: Sequence[Line], first: Line, choices: Choices) -> Draft:
+    near = titles[-_NEAR_TITLES:]
+    words = [text for line in near for text in (line.remark, line.text)] + [first.remark]
+    unstated.refuse_factories_in_words(first, words)
+    if size := _size_in_words(lines, words):
+        label = " ".join(line.text.lower() for line in near if _JOB_COLUMN.match(line.text))
+        draft = _rows(lines, Heading(size, (), label), choices)
     else:
         draft = _under_header(lines, choices)
-    if changeovers_follow(lines, draft):
-        read_changeovers(lines, draft)
-    elif draft.shop == "flow":
+    if draft.shop == "flow":
         draft.assumption = (
             "all jobs take one route, so this is a flow shop in which jobs may pass each other; "
             "published values are mostly for --shop permutation-flow"
         )
+    read_transitions(lines, draft)
     lines.refuse_further_row(len(draft.jobs), "job")
     names = (_NAME.fullmatch(title.text) for title in reversed(titles))
     draft.title = next((name[1] for name in names if name), None)
     return draft
 
 
-def _size_in_words(lines: Lines, titles: Sequence[Line]) -> Size | None:
+def _size_in_words(lines: Lines, words: Sequence[str]) -> Size | None:
     """A size such as `jobs: 3` and `machines: 2`, if no line of numbers gives it."""
-    text = " ".join(title.text for title in titles[-3:])
+    text = "; ".join(words)
     jobs, machines = (pattern.search(text) for pattern in _SIZE_IN_WORDS)
     if not (jobs and machines):
         return None
@@ -88,10 +96,33 @@ def _size_in_words(lines: Lines, titles: Sequence[Line]) -> Size | None:
     if not (0 < size.jobs <= limits.JOBS and 0 < size.machines <= limits.MACHINES):
         return None
     has_rows_only = len(lines.ahead(size.jobs + 1)) == size.jobs
-    fits = lines.has_block(size.jobs, size.machines) or lines.has_block(
-        size.jobs, 2 * size.machines
+    fits = any(lines.has_block(size.jobs, width) for width in _widths(size))
+    return size if has_rows_only and (fits or _numbered_rows(lines, size)) else None
+
+
+def _widths(size: Size) -> tuple[int, int]:
+    """Of a row of times, and of a row of machine-time pairs."""
+    return size.machines, 2 * size.machines
+
+
+def _numbered_rows(lines: Lines, size: Size) -> list[Line]:
+    """The rows without their jobs' numbers, if each is whole without its number."""
+    rows = lines.unnumbered(size.jobs)
+    widths = {row.width for row in rows}
+    return rows if len(widths) == 1 and widths <= set(_widths(size)) else []
+
+
+def _drop_job_numbers(lines: Lines, heading: Heading) -> None:
+    """Unless the rows are those of another layout, whose first numbers count up by chance."""
+    jobs, machines = heading.size
+    if not (bare := _numbered_rows(lines, heading.size)):
+        return
+    rows = list(map(lines.parse, lines.ahead(jobs)))
+    fits_otherwise = len(rows) == jobs and (
+        jobs == 1 or are_pairs(rows, machines) or are_flexible_jobs(rows, machines)
     )
-    return size if has_rows_only and fits else None
+    if not fits_otherwise or _JOB_COLUMN.search(heading.label):
+        lines.replace_ahead(bare)
 
 
 def _under_header(lines: Lines, choices: Choices) -> Draft:
@@ -111,7 +142,11 @@ def _under_header(lines: Lines, choices: Choices) -> Draft:
     if not 2 <= width <= _WIDEST_HEADER or (below == {width} and not _fits_pairs(lines, header)):
         raise no_header
     heading = Heading(_size(header), extras, label)
+    if not extras:
+        unstated.settle_factories(lines, heading.size)
     draft = _rows(lines, heading, choices)
+    if not any(each.options[1:] for job in draft.jobs for each in job.operations()):
+        unstated.doubt_third_number(draft, extras)
     if extras:
         draft.account.unused.append(f"{quoted(' '.join(extras), 80)} after the size")
     return draft
@@ -143,6 +178,7 @@ def _rows(lines: Lines, heading: Heading, choices: Choices) -> Draft:
     expects_options = len(heading.extras) == 1
     if heading.is_taillard_flow or heading.is_taillard_with_routes:
         return read_matrix(lines, heading, choices)
+    _drop_job_numbers(lines, heading)
     if lines.has_block(jobs, machines) and not expects_options:
         return read_matrix(lines, heading, choices)
     rows = list(map(lines.parse, lines.ahead(jobs)))
@@ -150,6 +186,8 @@ def _rows(lines: Lines, heading: Heading, choices: Choices) -> Draft:
     fits_pairs = are_pairs(rows, machines)
     is_full_pairs = fits_pairs and set(widths) == {2 * machines}
     fits_options = len(rows) == jobs and are_flexible_jobs(rows, machines)
+    if not fits_options:
+        unstated.refuse_workers(lines, heading.size, heading.extras)
     if fits_options and (expects_options or not is_full_pairs):
         draft = read_flexible(lines, heading.size)
     elif is_full_pairs:
