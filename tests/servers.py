@@ -75,10 +75,12 @@ class _Relay(BaseRequestHandler):
     def handle(self):
         client, address = self.request, ("127.0.0.1", self.server.server_port)
         with suppress(OSError), socket.create_connection(address) as server:
+            latest = server
             while True:
                 source, *_ = select.select([client, server], [], [])[0]
                 if not (data := source.recv(65536)):
                     return
-                if source is client and data.startswith((b"GET ", b"POST ", b"PUT ")):
+                if source is client and latest is server:
                     time.sleep(self.server.delay)
+                latest = source
                 (server if source is client else client).sendall(data)

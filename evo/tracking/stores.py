@@ -65,37 +65,41 @@ def is_made(uri: str) -> bool:
 
 
 def open_store(uri: str, on_answer: Callable[[], None] = lambda: None) -> Any:
-    """An `MlflowClient`. `on_answer` is called again and again while a store is being built."""
+    """An `MlflowClient`. Opening may take long, and `on_answer` is called as it gets on."""
     if not is_database(uri):
         return import_mlflow().MlflowClient(uri)
-    create_if_missing(uri)
-    if not is_made(uri):
-        _fill_empty_database(uri, on_answer)
     database = sqlite_file(uri)
     if database is None:
-        return import_mlflow().MlflowClient(uri)
+        with _after_each_statement(on_answer):
+            return _open_database_server(uri)
+    create_if_missing(uri)
+    if not is_made(uri):
+        with _after_each_statement(on_answer):
+            return _open_sqlite(uri)
     sqlite_store.follow_moved_artifacts(database)
     return _open_sqlite(uri)
 
 
-def _fill_empty_database(uri: str, on_answer: Callable[[], None]) -> None:
+def _open_database_server(uri: str) -> Any:
+    if not is_made(uri) and uri.startswith("postgresql"):
+        from evo.tracking import schema
+
+        schema.create_in_postgresql(uri)
+    return import_mlflow().MlflowClient(uri)
+
+
+@contextmanager
+def _after_each_statement(call: Callable[[], None]) -> Iterator[None]:
     from sqlalchemy import Engine, event
 
-    from evo.tracking import schema
+    def listener(*_: object) -> None:
+        call()
 
-    def after_statement(*_: object) -> None:
-        on_answer()
-
-    event.listen(Engine, "after_cursor_execute", after_statement)
+    event.listen(Engine, "after_cursor_execute", listener)
     try:
-        if uri.startswith("postgresql"):
-            schema.create_in_postgresql(uri)
-        elif sqlite_file(uri):
-            _open_sqlite(uri)
-        else:
-            import_mlflow().MlflowClient(uri)
+        yield
     finally:
-        event.remove(Engine, "after_cursor_execute", after_statement)
+        event.remove(Engine, "after_cursor_execute", listener)
 
 
 def _open_sqlite(uri: str) -> Any:

@@ -18,9 +18,10 @@ import sqlalchemy
 
 from evo.tracking import journal
 from evo.tracking.stores import import_mlflow
+from evo.tracking.tracker import Tracker
 from experiments.faults.commands import run_evo, started_evo
 from experiments.faults.nodes import alive, family_of, free_port, kill, wait_for
-from tests.servers import is_listening, mlflow_server
+from tests.servers import SlowProxy, is_listening, mlflow_server
 from tests.stores import artifacts_of, files_holding, make_older_store, runs_in
 
 PASSWORD = "s3cret-of-the-database"
@@ -173,6 +174,17 @@ def test_a_campaign_outlasts_the_database_and_sync_needs_the_password(
     for _ in range(2):
         assert run_evo("sync study").returncode == 0
     check_campaign_in(database, database)
+
+
+def test_a_distant_database_is_not_given_up_while_it_opens(postgres, database, monkeypatch):
+    import_mlflow().MlflowClient(database)
+    with SlowProxy(postgres.port, delay=0.3) as proxy:
+        distant = database.replace(f":{postgres.port}/", f":{proxy.port}/")
+        monkeypatch.setenv("MLFLOW_TRACKING_URI", distant)
+        with Tracker(Path(), "evoshop") as tracker:
+            tracker.start("run", "name", {})
+            tracker.end("run", "FINISHED")
+    assert execute(database, "SELECT status FROM runs") == [("FINISHED",)]
 
 
 def test_an_older_store_is_left_as_it_is(postgres, database):

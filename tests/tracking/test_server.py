@@ -89,6 +89,15 @@ def test_a_second_user_is_given_a_command_that_delivers(port, log_in, caplog):
     assert deliver(Path("bob")) == {Path("bob"): None}
 
 
+def test_a_server_that_forbids_everything_is_not_blamed_on_the_experiment(port, log_in):
+    log_in("ann")
+    record_run()
+    # This is the same address, under a name that the server does not allow.
+    [error] = deliver(Path("run"), f"http://127.1:{port}").values()
+    assert "403" in str(error)
+    assert "--experiment" not in str(error)
+
+
 def test_a_login_in_the_uri_is_not_saved_and_sync_asks_for_it(port, folder, monkeypatch):
     uri = f"http://ann:{PASSWORD}@127.0.0.1:{port}"
     monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
