@@ -134,7 +134,7 @@ def _fault(value: object) -> str | None:
     if isinstance(value, float) and not math.isfinite(value):
         return f"{value} is not a finite number; write an ordinary one"
     if isinstance(value, str) and re.search("[\ud800-\udfff]", value):
-        return f"{quoted(value)} holds half of a Unicode character; remove that escape"
+        return f"{quoted(value)} holds half of a Unicode character; complete that escape"
     if isinstance(value, _Repeated):
-        return f"the key {quoted(value.key)} is repeated; keep one"
+        return f"the key {quoted(value.key)} is repeated; merge the two"
     return None

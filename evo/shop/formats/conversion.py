@@ -27,7 +27,7 @@ def convert_result(
     with naming(source):
         schedule = saved.member(member)
     if target.exists():
-        raise InputError(f"{target}: the file exists already; remove it or choose another name")
+        raise InputError(f"{target}: the file exists already; choose another name")
     if not target.parent.is_dir():
         raise InputError(f"{target}: no such folder; check the path")
     with writing_to(target):

@@ -167,7 +167,7 @@ class _Reader:
         if "plans" not in job:
             plans = [job.need("operations", read_plan)]
         elif "operations" in job:
-            raise InputError(f"{place}: 'plans' stands in place of 'operations'; keep one of them")
+            raise InputError(f"{place}: 'plans' stands in place of 'operations'; make those a plan")
         elif not (plans := job.need("plans", list_of(read_plan, limits.OPERATIONS))):
             raise InputError(f"{place}: the job has no plans; give it at least one")
         return JobDraft(

@@ -82,7 +82,7 @@ def _shop_kind(alpha: Element, beta: Element | None) -> ShopKind:
         if flag not in _HARMLESS_FLAGS and value != "no":
             raise InputError(
                 f"the problem has {flag}={quoted(value)}, which these shops cannot have; "
-                "remove it to schedule the shop without it"
+                f"to schedule the shop without it, write {flag}='no' in a copy"
             )
     return _SHOPS[environment]
 

@@ -58,11 +58,11 @@ def _render(instance: Instance, path: Path) -> dict[Path, bytes]:
 
 def _require_unused(path: Path) -> None:
     if path.exists():
-        raise InputError("the file exists already; remove it or choose another name")
+        raise InputError("the file exists already; choose another name")
     if path.suffix.lower() in _TABLE_SUFFIXES and (found := find_side_files(path)):
         raise InputError(
             f"{found[0][1].name} exists already and would be read as part of this shop; "
-            "remove it or choose another name"
+            "choose another name"
         )
 
 

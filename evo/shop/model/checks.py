@@ -90,7 +90,7 @@ def _check_machine(instance: Instance, machine: Machine) -> None:
 def _check_shifts(instance: Instance, machine: Machine) -> None:
     place = f"machine {machine.name!r}"
     if machine.shifts and machine.period:
-        raise InputError(f"{place} has both shifts and periodic breaks; keep one of the two")
+        raise InputError(f"{place} has both shifts and periodic breaks; state all as shifts")
     for day, opens, closes in machine.shifts:
         if day not in range(7) or not (isinstance(opens, time) and isinstance(closes, time)):
             raise InputError(
@@ -115,7 +115,7 @@ def _check_job(instance: Instance, job: Job) -> None:
         for travel in set().union(*job.transport):
             _check_times(instance, place, transport=travel)
     if job.alternative_plans and not all(job.plans):
-        raise InputError(f"{place} has a plan without operations; fill it or leave it out")
+        raise InputError(f"{place} has a plan without operations; give it one")
     has_choices = job.alternative_plans or any(each.alternatives for each in job.operations)
     if has_choices and instance.shop not in ("open", "job"):
         raise InputError(
@@ -140,7 +140,7 @@ def _check_operation(instance: Instance, job_place: str, operation: Operation) -
             instance, place, duration=option.duration, setup=option.setup, removal=option.removal
         )
         if instance.shop == "open" and not option.length:
-            raise InputError(f"{place}: an open shop has no zero-time operations; leave it out")
+            raise InputError(f"{place}: an open shop has no zero-time operations; give it a time")
         calendar = instance.calendars[option.machine]
         if calendar.period and not operation.pausable and option.length > calendar.longest_window:
             raise InputError(
@@ -191,7 +191,7 @@ def _check_changeovers(instance: Instance) -> None:
                 raise InputError(f"{place}, changeovers: {problem}")
             if durations.setdefault((before, after), duration) != duration:
                 raise InputError(
-                    f"{place} has two changeovers from {before!r} to {after!r}; keep one"
+                    f"{place} has two changeovers from {before!r} to {after!r}; make them agree"
                 )
         for duration in set(durations.values()):
             _check_times(instance, place, changeover=duration)
@@ -217,7 +217,7 @@ def _check_precedence(instance: Instance) -> None:
     except CycleError as error:
         cycle = " after ".join(map(repr, reversed(error.args[1])))
         raise InputError(
-            f"the jobs wait for each other in a cycle, {cycle}; remove one of these from 'after'"
+            f"the jobs wait for each other in a cycle, {cycle}; correct their 'after'"
         ) from None
 
 

@@ -72,7 +72,7 @@ def test_format_2_means_what_its_keys_say():
     ("old", "new", "message"),
     [
         ('"options": [', '"duration": 3, "options": [', "'duration' stands beside 'options'"),
-        ('"plans"', '"operations": [], "plans"', "keep one of them"),
+        ('"plans"', '"operations": [], "plans"', "make those a plan"),
         ('{"machine": "b", "duration": 90,', '{"options": [],', "has no options"),
         ('"to": "brass"', '"to": "bras"', "did you mean 'brass'?"),
         ('"deadline": 500', '"deadline": "2027-01-05"', "needs a start and a unit"),

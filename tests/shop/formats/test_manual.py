@@ -49,7 +49,7 @@ def test_the_examples_are_read_as_described(examples):
 
 def test_the_further_shapes_are_read_as_described(save, routes):
     shops = [read_file(save(f"{header}\n{row}\n")) for header, row in FURTHER_SHAPE.findall(PAGES)]
-    assert list(map(routes, shops)) == [*["hub: saw 30, press 45"] * 4, "hub: saw1 30|saw2 35"]
+    assert list(map(routes, shops)) == [*["hub: saw 30, press 45"] * 5, "hub: saw1 30|saw2 35"]
 
 
 def test_the_commands_and_the_program_run(examples, folder):

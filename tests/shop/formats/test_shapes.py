@@ -183,13 +183,13 @@ def test_an_exports_further_columns_are_named_in_one_warning(save, routes, caplo
         (f"job,Folge,machine,time\n{ROWS}", SHOP, "'Folge' numbers the rows of each job"),
         (f"job,step,machine,Kesto\n{ROWS}", SHOP, "so 'Kesto' is read as that"),
         (f"job,step,Kone,time\n{ROWS}", SHOP, "so 'Kone' is read as that"),
-        ("Tuote,saw,press\nhub,4,1\n", "hub: saw 4, press 1", "'Tuote' is read as the jobs"),
+        ("Tuote,M1,M2\nhub,4,1\n", "hub: M1 4, M2 1", "'Tuote' is read as the jobs"),
         ("M1,M2\n4,1\n6,3\n2,9\n", OPEN, "each row is read as a job"),
         ("job,saw,Lead time\nhub,4,9\n", "hub: saw 4, Lead time 9", "is read as a machine"),
         ("job,time,due\nhub,4,9\nrim,3,5\n", "hub: M1 4; rim: M1 3", "all jobs are on one"),
         (
-            "job,M1,M2,Frist\nhub,4,1,9\n",
-            "hub: M1 4, M2 1, Frist 9",
+            "job,saw1,saw2,Frist\nhub,4,1,9\n",
+            "hub: saw1 4, saw2 1, Frist 9",
             "'Frist' is read as a machine",
         ),
         ("job,saw,press\nM1,4,1\n", "M1: saw 4, press 1", "if they are machines, use --transpose"),
@@ -240,7 +240,7 @@ def test_the_user_has_the_last_word(save, routes, refusal, caplog):
     assert not caplog.text
     assert "did you mean 'Frist'?" in refusal(path, columns={"Frsit": "due"})
     assert "did you mean 'release'?" in refusal(path, columns={"Frist": "relaese"})
-    assert "no use for 'from'" in refusal(path, columns={"Frist": "from"})
+    assert "no use for 'from'" in refusal(path, columns={"Frist": "from", "Tuote": "job"})
     assert "has no headings" in refusal(save("1 1\n5\n", "a.txt"), columns={"a": "job"})
 
 

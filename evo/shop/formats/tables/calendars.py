@@ -96,7 +96,7 @@ def _add_cycle(draft: Draft, number: int, table: Table, row: Row) -> None:
         available, unavailable = (table.required_number(row, key) for key in keys)
         earlier = machine.available, machine.unavailable
         if machine.available is not None and earlier != (available, unavailable):
-            message = f"machine {quoted(machine.name)} has another cycle already; keep one"
+            message = f"machine {quoted(machine.name)} has another cycle; make them agree"
             raise table.fault(row, "available", message)
         machine.available, machine.unavailable = available, unavailable
 

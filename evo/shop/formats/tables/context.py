@@ -1,22 +1,27 @@
 """What all tables of one shop share while they are read."""
 
+import shlex
+
 from evo.errors import InputError, unknown
-from evo.files.text import quoted
 from evo.shop.formats.account import Account
 from evo.shop.formats.choices import Choices
 from evo.shop.formats.tables import headings
 from evo.shop.formats.tables.headings import Fit, Guesses
 from evo.shop.model.real_time import Unit
 
+# A label that stands for a job and its step at once.
+JOB_STEP = "job-step"
 # No heading has these meanings unless the user says so.
-_ONLY_SAID = ("ignore", "multiplier")
+_ONLY_SAID = ("ignore", "multiplier", JOB_STEP)
+_LONGEST_ADVISED = 200
 
 
 class Context:
     def __init__(self, choices: Choices) -> None:
         self.choices = choices
         self.account = Account()
-        # The unit that the first heading to name one names.
+        # The first heading to name a unit, and that unit.
+        self.unit_heading = ""
         self.unit: Unit | None = None
         self._unmatched = {
             headings.folded(heading): (heading, _meaning_named(meaning))
@@ -26,7 +31,7 @@ class Context:
 
     def guesses(self, heading: str) -> Guesses:
         if self._unmatched and (said := self._unmatched.get(headings.folded(heading))):
-            return {said[1]: Fit.SAID}
+            return dict.fromkeys([said[1], "job"] if said[1] == JOB_STEP else [said[1]], Fit.SAID)
         return headings.guesses(heading)
 
     def take_said(self, header: list[str]) -> None:
@@ -42,7 +47,10 @@ class Context:
 
 def column_advice(heading: str, meaning: str) -> str:
     """The flag that gives a column a meaning, to be typed as it stands."""
-    return f'--column "{quoted(heading, 80)[1:-1]}={meaning}"'
+    assignment = f"{' '.join(heading.split())[:_LONGEST_ADVISED]}={meaning}"
+    # A shell expands these between double quotes.
+    is_plain = not any(sign in assignment for sign in '"$`\\!')
+    return f'--column "{assignment}"' if is_plain else f"--column {shlex.quote(assignment)}"
 
 
 def _meaning_named(word: str) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from evo import limits
 from evo.errors import InputError
-from evo.files.text import decode, naming, read_bytes
+from evo.files.text import decode, naming, quoted, read_bytes
 from evo.shop.formats.draft import Draft
 from evo.shop.formats.side_files import find_lookalikes, find_side_files
 from evo.shop.formats.tables import calendars, transitions
@@ -27,6 +27,7 @@ from evo.shop.formats.tables.shapes import read_jobs
 from evo.shop.formats.tables.sheet_roles import sort_sheets
 from evo.shop.formats.tables.sheets import MAIN_TABLE_ROWS, Sheet
 from evo.shop.formats.tables.table import Table
+from evo.shop.formats.tables.unstated import refuse_orders_by_product, review_unread_columns
 from evo.shop.formats.tables.workbooks import read_workbook
 
 _READERS: dict[str, Callable[[Draft, Table, Lookup], None]] = {
@@ -61,7 +62,7 @@ def draft_from_workbook(data: bytes, path: Path, context: Context) -> Draft:
     main, sides = sort_sheets(read_workbook(data), context)
     for sheet in main, *(sheet for _, sheet in sides):
         if sheet.has_hidden_cells:
-            remedy = "delete any that are no part of the shop"
+            remedy = "move any that are no part of the shop to a hidden sheet"
             context.account.warn(f"{sheet.title}: hidden rows and columns are read too; {remedy}")
     return draft_from_sheets(main, sides + _read_side_files(path, context), context)
 
@@ -73,20 +74,29 @@ def draft_from_sheets(main: Sheet, sides: Sides, context: Context) -> Draft:
     for kind, sheet in sides:
         if kind in tables:
             first = tables[kind].sheet.title
-            raise InputError(f"{first} and {sheet.title} both list {kind}; keep one")
+            raise InputError(f"{first} and {sheet.title} both list {kind}; merge them")
         tables[kind] = _open_side_table(kind, sheet, context)
+    context.require_all_said_used()
     listed = tables["machines"].values("machine") if "machines" in tables else []
     draft = read_jobs(jobs, tables.pop("routes", None), set(map(folded, listed)))
     if "jobs" in tables:
         _add_job_details(draft, tables["jobs"])
     resolve_predecessors(draft.jobs)
     machines = _settle_machines(draft, jobs, tables.get("machines"))
+    if "duration-per-piece" in jobs.columns and not any(
+        "multiplier" in table.columns for table in (jobs, *tables.values())
+    ):
+        jobs.warn(
+            f"{quoted(jobs.heading('duration-per-piece'))} is for one piece, and there is no "
+            "quantity, so each job is one piece; add a column 'quantity' for more"
+        )
+    review_unread_columns(jobs)
     jobs.finish()
     for kind, table in tables.items():
         if kind in _READERS:
             _READERS[kind](draft, table, machines)
+        review_unread_columns(table)
         table.finish()
-    context.require_all_said_used()
     draft.unit_in_headings = context.unit
     return draft
 
@@ -124,9 +134,11 @@ def _settle_machines(draft: Draft, jobs: Table, machines: Table | None) -> Looku
 
 def _add_job_details(draft: Draft, table: Table) -> None:
     """A table with a row per job gives its weight, dates and so on, beside its operations."""
+    names = [job.name for job in draft.jobs]
+    refuse_orders_by_product(table.sheet.title, table.header, table.rows, names, table.context)
     claim_job_columns(table, Fit.WEAK)
     table.refuse_typos(JOB_MEANINGS)
-    jobs = Lookup("job", [job.name for job in draft.jobs])
+    jobs = Lookup("job", names)
     for row in one_row_per_job(table):
         for number in jobs.numbers(table, row, "job"):
             job = draft.jobs[number]

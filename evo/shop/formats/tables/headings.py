@@ -32,6 +32,7 @@ TIME_MEANINGS = (
 _NOUNS = ("job", "machine", "options", "step", "plan", "family", "after", "from", "to")
 _IDENTIFIER = re.compile("(?:id|no|nr|num|number|nummer|code|ref|key|index|idx|name|号|编号)s?$")
 _PER_PIECE = re.compile(r"(?:/ ?|[ _]?per[ _]?)(?:piece|pcs?|unit|part|item)\b|[ _]each$", re.I)
+_PER_LOT = re.compile(r"(?:/ ?|[ _]?per[ _]?)(?:batch|lot|order|job|run)(?![a-z])", re.IGNORECASE)
 _TOTALS = re.compile(
     "(?:sub)?totals?|sum|average|mean|summe|(?:ins)?gesamt|somme|summ?a|totale|totaal"
 )
@@ -39,7 +40,9 @@ _TOTALS = re.compile(
 _DETAIL_WORDS = re.compile("date|cost|price|profit|revenue|customer|client|unnamed|slack|makespan")
 _DETAILS = ("index", "idx", "no", "nr", "sno", "srno", "row", "year", "week", "status", "value")
 # These may say something of the schedule, but not what.
-_DOUBTFUL_WORDS = re.compile("deadline|earliest|latest|prio(?:rity)?|penalty|quantity|qty|amount")
+_DOUBTFUL_WORDS = re.compile(
+    "deadline|earliest|latest|prio(?:rity)?|penalty|quantity|qty|amount|capacity"
+)
 _MACHINE_NAME = re.compile(
     r"(?:m|mc|wc)[ _-]?\d+|(?:machine|mach|m/c|stage|station|workstation|maschine|m[aá]quina|机器)"
     r"[ _#-]*(?:\d+|[ _-][a-z]|[ _-][ivx]+)"
@@ -64,6 +67,10 @@ def guesses(heading: str) -> Guesses:
         return {}
     if _PER_PIECE.search(heading) and "duration" in guesses(_PER_PIECE.sub("", heading)):
         return {"duration-per-piece": Fit.USUAL}
+    if is_per_lot(heading):
+        whole = guesses(_PER_LOT.sub("", heading))
+        if keys := whole.keys() & {"duration", "setup", "removal"}:
+            return {key: min(whole[key], Fit.USUAL) for key in keys}
     parts = words(heading)
     found = _look_up("".join(parts))
     if parts and parts[-1] in UNIT_WORDS and not found.keys() & set(TIME_MEANINGS):
@@ -101,13 +108,19 @@ def without_float_zeros(name: str) -> str:
 
 def time_unit(heading: str) -> Unit | None:
     """The unit that a heading such as `setup (min)` or `duration_minutes` names."""
-    if remark := _BRACKETED.search(_PER_PIECE.sub("", heading)):
+    bare = _PER_LOT.sub("", _PER_PIECE.sub("", heading))
+    if remark := _BRACKETED.search(bare):
         return UNIT_WORDS.get(keyword(remark[1]))
     found = guesses(heading)
     if any(found.get(key, Fit.WEAK) < Fit.WEAK for key in TIME_MEANINGS) or "duration" in found:
-        parts = words(_PER_PIECE.sub("", heading))
+        parts = words(bare)
         return next((UNIT_WORDS[w] for w in parts[-1:] if w in UNIT_WORDS and w != "day"), None)
     return None
+
+
+def is_per_lot(heading: str) -> bool:
+    """Whether a heading is such as `setup per batch`."""
+    return bool(_PER_LOT.search(heading))
 
 
 def is_total(name: str) -> bool:

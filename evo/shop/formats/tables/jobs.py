@@ -72,7 +72,7 @@ def one_row_per_job(table: Table) -> list[Row]:
     for first, *others in rows_by_job(table):
         for row in others:
             earlier = table.sheet.row_name(first.number)
-            remedy = "keep one row, or add a 'step' column if the rows are its operations"
+            remedy = "give each its own name, or add a 'step' column if the rows are its operations"
             raise table.fault(row, "job", f"the job is repeated from {earlier}; {remedy}")
     return table.rows
 
@@ -83,7 +83,8 @@ def claim_job_columns(table: Table, worst: Fit) -> None:
     if "duration-per-piece" in table.columns and "multiplier" not in table.columns:
         for column in table.offers("quantity")[:1]:
             table.assign(column, "multiplier")
-    is_total = "duration" in table.columns and headings.is_total(table.heading("duration"))
+    timed = table.heading("duration") if "duration" in table.columns else ""
+    is_total = headings.is_total(timed) or headings.is_per_lot(timed)
     for column in table.offers("quantity"):
         heading = table.heading(column)
         is_settled = is_total or "multiplier" in table.columns

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from evo import limits
 from evo.files.text import quoted
@@ -11,12 +11,15 @@ from evo.shop.formats.numbers import Number, looks_like_number
 from evo.shop.formats.tables import headings
 from evo.shop.formats.tables.cells import alternatives, split_list, timed_machines
 from evo.shop.formats.tables.context import column_advice
-from evo.shop.formats.tables.header_rows import counts_up
+from evo.shop.formats.tables.job_keys import steps_count_up
 from evo.shop.formats.tables.jobs import Names, Step, make_job, rows_by_job
 from evo.shop.formats.tables.sheets import Row
 from evo.shop.formats.tables.table import Table, is_nothing
+from evo.shop.formats.tables.unstated import refuse_joint_resources
 from evo.shop.model.instance import ShopKind
 
+# Such as 20A, which planners put between 20 and 30.
+_INSERTED_STEP = re.compile(r"\d+[A-Za-z]")
 # The options that a row gives. A row without any is that of a job without work.
 OptionsOf = Callable[[Row], list[OptionDraft]]
 
@@ -66,6 +69,9 @@ class MachineAndDuration:
             for key in ("machine", "options")
             if key in table.columns
         }
+        if "machine" in table.columns and self._duration in table.columns:
+            column = table.columns["machine"]
+            refuse_joint_resources(table, column, self._lists["machine"], whole_names)
 
     def __call__(self, row: Row) -> list[OptionDraft]:
         table = self._table
@@ -151,8 +157,7 @@ def _numbers_steps(table: Table, column: int) -> bool:
     by_job: dict[str, list[int]] = {}
     for row in table.rows:
         by_job.setdefault(table.text(row, "job"), []).append(int(row.at(column)))
-    unit = 10 if all(step % 10 == 0 for steps in by_job.values() for step in steps) else 1
-    counted = (counts_up([str(step // unit) for step in sorted(each)]) for each in by_job.values())
+    counted = (steps_count_up(sorted(each)) for each in by_job.values())
     return 1 < len(by_job) < len(table.rows) and all(counted)
 
 
@@ -180,9 +185,38 @@ def _in_steps(table: Table, rows: list[Row]) -> list[list[Row]]:
     elif "" in labels:
         raise table.fault(rows[labels.index("")], "step", "the step is missing; fill it in")
     else:
-        return [list(same) for _, same in groupby(rows, key=lambda row: table.text(row, "step"))]
+        _review_names_of_steps(table, rows, labels)
+        named = groupby(rows, key=lambda row: headings.folded(table.text(row, "step")))
+        return [list(same) for _, same in named]
     in_order = sorted(zip(places, rows, strict=True))
     return [[row for _, row in same] for _, same in groupby(in_order, key=lambda pair: pair[0])]
+
+
+def _review_names_of_steps(table: Table, rows: list[Row], labels: list[str]) -> None:
+    """One step that is spelled in two ways, as `1` and `about 1`, would become two."""
+    if numbers := [label for label in labels if looks_like_number(label)]:
+        for row, label in zip(rows, labels, strict=True):
+            if _INSERTED_STEP.fullmatch(label):
+                table.warn(
+                    f"with steps such as {quoted(label)}, the rows keep their order and each label "
+                    "is a step of its own; give options of one operation the same step"
+                )
+            elif not looks_like_number(label):
+                message = (
+                    f"{quoted(label)} is no number, but the job has steps such as {numbers[0]}; "
+                    "write a number, and the same one for the options of an operation"
+                )
+                raise table.fault(row, "step", message)
+        return
+    for row, (before, label) in zip(rows[1:], pairwise(labels), strict=True):
+        short, long = sorted((headings.folded(before), headings.folded(label)), key=len)
+        digits = [re.findall(r"\d+", each) for each in (short, long)]
+        if short != long and short in long and digits[0] and digits[0] == digits[1]:
+            message = (
+                f"{quoted(label)} may or may not be the step {quoted(before)}; spell the options "
+                "of one operation alike, and give other operations other numbers"
+            )
+            raise table.fault(row, "step", message)
 
 
 def _step(table: Table, rows: list[Row], options: dict[int, list[OptionDraft]]) -> Step:
@@ -223,7 +257,7 @@ def _require_single_visits(table: Table, plan: Sequence[Step]) -> None:
             job, machine = quoted(table.text(row, "job")), quoted(table.text(row, "machine"))
             message = (
                 f"job {job} repeats machine {machine} from {table.sheet.row_name(first.number)}; "
-                "keep one row, or use --shop job if the job comes back to the machine"
+                "use --shop job if the job comes back to the machine, or add up the two rows"
             )
             raise table.fault(row, column, message)
 

@@ -7,6 +7,12 @@ from evo.shop.formats.tables import headings
 from evo.shop.formats.tables.context import Context, column_advice
 from evo.shop.formats.tables.header_rows import Header, counts_up, find_header, missing_header
 from evo.shop.formats.tables.headings import Fit
+from evo.shop.formats.tables.job_keys import (
+    claim_job_key,
+    refuse_steps_without_jobs,
+    split_labels,
+    with_columns,
+)
 from evo.shop.formats.tables.sheets import Row, Sheet
 from evo.shop.formats.tables.table import Table, most
 
@@ -31,8 +37,14 @@ def open_job_table(sheet: Sheet, context: Context, has_routes: bool) -> Table:
         table.warn("the jobs are read from across the columns; --no-transpose reads a job per row")
     if turn:
         table = _turned(table, first)
-    elif not (header.is_sure or has_routes) and _has_no_job_column(table):
-        table = _with_numbered_jobs(table)
+    if not has_routes and (split := split_labels(table)):
+        return split
+    if not (turn or has_routes or claim_job_key(table) or header.is_sure or table.offers("job")):
+        lacks_jobs = _has_no_job_column(table)
+        if lacks_jobs or table.corner in table.offers("step"):
+            refuse_steps_without_jobs(table)
+        if lacks_jobs:
+            table = _with_numbered_jobs(table)
     _claim_job(table, is_guess=not (header.is_sure or turn or has_routes))
     return table
 
@@ -85,8 +97,13 @@ def _turned(table: Table, first: int) -> Table:
 
 
 def _has_no_job_column(table: Table) -> bool:
-    """Whether the first column holds times like the others. Numbers of jobs would rise."""
-    if table.corner is None or table.offers("job") or not table.holds_numbers(table.corner):
+    """Whether the first column holds machines or times. Numbers of jobs would rise."""
+    if table.corner is None:
+        return False
+    is_long = table.corner in table.offers("machine", Fit.USUAL) and bool(table.offers("duration"))
+    if is_long or Fit.SAID in table.guesses[table.corner].values():
+        return True
+    if not table.holds_numbers(table.corner):
         return False
     values = table.values(table.corner)
     rise = all(map(str.isdigit, values)) and values == sorted(
@@ -97,14 +114,9 @@ def _has_no_job_column(table: Table) -> bool:
 
 def _with_numbered_jobs(table: Table) -> Table:
     table.warn("no heading says 'job', so each row is read as a job, named J1, J2, ...")
-    lines = [table.header, *table.rows]
-    width = max(len(row.cells) for row in lines)
-    names = ["job", *(f"J{number}" for number in range(1, len(lines)))]
-    rows = [
-        Row(row.number, [*map(row.at, range(width)), name])
-        for row, name in zip(lines, names, strict=True)
-    ]
-    return Table(table.sheet.with_rows(rows), Header(rows[0]), table.context)
+    numbered = with_columns(table, {"job": [f"J{k}" for k in range(1, len(table.rows) + 1)]})
+    numbered.is_job_guessed = True
+    return numbered
 
 
 def _claim_job(table: Table, is_guess: bool) -> None:
@@ -114,6 +126,7 @@ def _claim_job(table: Table, is_guess: bool) -> None:
     if corner is not None and not (offered and all(map(str.isdigit, table.values(corner)))):
         table.assign(corner, "job")
         if is_guess and "job" not in table.guesses.get(corner, {}):
+            table.is_job_guessed = True
             table.warn(
                 f"no heading says 'job', so {quoted(table.heading(corner))} is read as the jobs; "
                 f"confirm with {column_advice(table.heading(corner), 'job')}"

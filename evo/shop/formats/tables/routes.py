@@ -9,12 +9,13 @@ from evo.files.text import quoted
 from evo.shop.formats.draft import JobDraft, OperationDraft, OptionDraft
 from evo.shop.formats.numbers import looks_like_number
 from evo.shop.formats.tables import headings
-from evo.shop.formats.tables.cells import alternatives, split_list, timed_machines
+from evo.shop.formats.tables.cells import alternatives, split_list, timed_machines, timed_route
 from evo.shop.formats.tables.header_rows import counts_up
 from evo.shop.formats.tables.headings import Fit
 from evo.shop.formats.tables.jobs import Names, Step, make_job, one_row_per_job
 from evo.shop.formats.tables.sheets import Row
 from evo.shop.formats.tables.table import Table, is_nothing, most
+from evo.shop.formats.tables.unstated import refuse_joint_resources
 from evo.shop.formats.tables.wide import claim_machine_columns, options_in
 
 _STEP_WORDS = {
@@ -99,6 +100,9 @@ class StepReader:
                     table.use(column, f"{meaning} {number}")
         cells = (cell for step in columns for cell in table.values(step.machine))
         self._lists = alternatives(cells, whole_names, is_list=False)
+        for step in columns:
+            if step.duration is not None:
+                refuse_joint_resources(table, step.machine, self._lists, whole_names)
 
     def steps(self, row: Row) -> list[list[OptionDraft]]:
         """The options of each step that the row fills."""
@@ -149,9 +153,15 @@ def read_routes_in_cells(table: Table, machines: Names) -> list[JobDraft]:
             message = f"{len(stops)} machines have {len(durations)} times; give one for each"
             raise table.fault(row, "route", message)
         time_column = "route" if is_timed else "duration"
+        steps = timed_route(cell) or [[pair] for pair in zip(stops, durations, strict=True)]
         options = [
-            [OptionDraft(machines.number(row, "route", name), table.parse(time, row, time_column))]
-            for name, time in (timed_machines(cell) or zip(stops, durations, strict=True))
+            [
+                OptionDraft(
+                    machines.number(row, "route", name), table.parse(time, row, time_column)
+                )
+                for name, time in step
+            ]
+            for step in steps
         ]
         jobs.append(_job(table, row, options))
     return jobs
@@ -256,5 +266,5 @@ def _natural_order(name: str) -> tuple[int, str]:
 
 def _job(table: Table, row: Row, steps: list[list[OptionDraft]]) -> JobDraft:
     if not steps:
-        raise table.fault(row, "job", "the row has no steps; remove it, or give it a route")
+        raise table.fault(row, "job", "the row has no steps; give it a route")
     return make_job(table, [row], [[Step(OperationDraft(options), [row]) for options in steps]])

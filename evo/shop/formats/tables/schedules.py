@@ -110,7 +110,7 @@ class _Times:
             if abs(time - other) > 2 * self._date_precision:
                 message = (
                     f"this is the time {other}, but {table.cell(row, first)} says {time}; "
-                    "make them agree or clear one, and check the shop's start and unit"
+                    "make them agree, and check the shop's start and unit"
                 )
                 raise table.fault(row, column, message)
         return time

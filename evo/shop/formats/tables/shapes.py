@@ -18,6 +18,7 @@ from evo.shop.formats.tables.cells import split_list, timed_machines
 from evo.shop.formats.tables.context import column_advice
 from evo.shop.formats.tables.headings import Fit
 from evo.shop.formats.tables.jobs import JOB_MEANINGS, Names, claim_job_columns
+from evo.shop.formats.tables.other_readings import doubt_machines
 from evo.shop.formats.tables.sheets import Row
 from evo.shop.formats.tables.shop_columns import read_shop_columns
 from evo.shop.formats.tables.table import Table
@@ -81,6 +82,7 @@ class _Reader:
             self._claim_operation_columns()
             self.describe("job", "a table with a row per operation and its options in the columns")
             columns = wide.claim_machine_columns(table, self.machines)
+            doubt_machines(table, [each.duration for each in columns])
             return long.read_long(
                 table, self.shop, partial(wide.alternatives_in, table, columns=columns)
             )
@@ -139,6 +141,12 @@ class _Reader:
             # In a wide table, "total time" is a column of totals.
             is_total = all(headings.is_total(table.heading(column)) for column in durations)
             return bool(machines) or not is_total
+        said = table.offers("machine", Fit.SAID)
+        numbered = [
+            c for c in table.free_columns() if headings.looks_like_machine(table.heading(c))
+        ]
+        if said and len({*said, *numbered}) > 1:
+            return False
         is_sure_machine = bool(table.offers("machine", Fit.USUAL) or table.offers("options"))
         if not is_sure_machine:
             return bool(durations) and (self._jobs_repeat or has_named_machines)

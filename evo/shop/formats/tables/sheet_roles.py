@@ -1,6 +1,7 @@
 """Tells what each sheet of a workbook holds, by its title and else by its content."""
 
 from collections.abc import Mapping
+from itertools import permutations
 from typing import NamedTuple
 
 from evo.errors import InputError
@@ -13,6 +14,7 @@ from evo.shop.formats.tables.headings import Fit
 from evo.shop.formats.tables.jobs import JOB_MEANINGS
 from evo.shop.formats.tables.sheets import Sheet, is_digits
 from evo.shop.formats.tables.table import most
+from evo.shop.formats.tables.unstated import refuse_orders_by_product
 
 _ROUTE_WORDS = {"route", "routes", "routing", "routings", "sequence", "machines", "machine"}
 # These titles are as likely on the main sheet.
@@ -64,6 +66,11 @@ def sort_sheets(
     for sheet in left.values():
         _refuse_mistitled(sheet, context)
     grids = [grid for grid in grids if grid.title in left]
+    for orders, routed in permutations(grids, 2):
+        if _lists_operations(routed, context) and not _lists_operations(orders, context):
+            header = orders.header.row
+            rows = [row for row in orders.sheet.rows if row.number > header.number]
+            refuse_orders_by_product(orders.sheet.title, header, rows, routed.names, context)
     details = [grid for grid in grids if _has_only_details(grid, context)]
     if main is None:
         main = _main_sheet([grid for grid in grids if grid not in details] or details)
@@ -123,6 +130,11 @@ def _lists_work(grid: _Grid, context: Context) -> bool:
     meanings = {key for each in found for key, fit in each.items() if fit < Fit.WEAK}
     is_square = set(grid.headings) & set(grid.names)
     return has_jobs and not is_square and not meanings & {"from", "start", "days", "available"}
+
+
+def _lists_operations(grid: _Grid, context: Context) -> bool:
+    found = {meaning for heading in grid.headings for meaning in context.guesses(heading)}
+    return bool(found & {"duration", "duration-per-piece"})
 
 
 def _has_only_details(grid: _Grid, context: Context) -> bool:

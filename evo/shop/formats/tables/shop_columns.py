@@ -16,6 +16,11 @@ from evo.shop.formats.tables.table import Table, is_nothing
 from evo.shop.model.instance import ShopKind
 from evo.shop.model.real_time import UNITS
 
+_REMEDIES = {
+    "unit": "convert the times to one unit",
+    "instance": "give each instance a file of its own",
+}
+
 
 def read_shop_columns(table: Table, draft: Draft) -> ShopKind | None:
     """Read the columns that hold one value for the whole shop, and return its kind if stated."""
@@ -96,6 +101,9 @@ def _stated_once(table: Table, key: str) -> Row | None:
     rows = [row for row in table.rows if table.text(row, key)] if key in table.columns else []
     for row in rows:
         if headings.folded(table.text(row, key)) != headings.folded(table.text(rows[0], key)):
-            message = f"this differs from {table.cell(rows[0], key)}; keep one {key} to a table"
+            message = (
+                f"this differs from {table.cell(rows[0], key)}, but a shop cannot state more than "
+                f"one {key}; {_REMEDIES.get(key, 'make them agree')}"
+            )
             raise table.fault(row, key, message)
     return rows[0] if rows else None

@@ -17,12 +17,15 @@ from evo.shop.formats.tables.header_rows import Header
 from evo.shop.formats.tables.headings import Fit
 from evo.shop.formats.tables.sheets import Row, Sheet, is_digits
 
-MISSING_NAME = "the name is missing; fill it in, or remove the row if it holds totals or units"
+MISSING_NAME = (
+    "the name is missing; fill it in, or move the row out of the table if it holds totals or units"
+)
 
 # What people and programs write in a cell that holds nothing.
 _NOTHING = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "nan", "none", "null", "[]"}
 _WORD_MEANINGS = {"job", "machine", "options", "from", "to", "shop", "instance", "notes", "ignore"}
 _LIKENESS_OF_A_TYPO = 0.8
+_MOST_PROPOSED = 4
 # Days since 1900, from the 1980s to the 2060s, with a time of day that no decimal holds.
 _DAY_NUMBER = re.compile(r"[3-5]\d{4}[.,]\d{6}0*[1-9]\d*")
 # A column is named by its meaning, or by its place from 0.
@@ -55,6 +58,8 @@ class Table:
             for column, found in self.guesses.items()
             if "ignore" in found or "notes" in found
         }
+        # Whether the column of jobs was chosen or added without a heading that suggests it.
+        self.is_job_guessed = False
         self._check_titles()
         if sheet.delimiter:
             self._check_widths()
@@ -82,7 +87,7 @@ class Table:
                 if not self._say_the_same(first, rival, are_names=meaning in _WORD_MEANINGS):
                     message = (
                         f"{quoted(self.heading(rival))} repeats the column in "
-                        f"{self.cell(self.header, first)}, as both could be {meaning!r}; remove "
+                        f"{self.cell(self.header, first)}, as both could be {meaning!r}; rename "
                         f"one, or use {column_advice(self.heading(rival), 'ignore')}"
                     )
                     raise self.fault(self.header, rival, message)
@@ -101,10 +106,12 @@ class Table:
         if unit := headings.time_unit(self.heading(column)):
             if self.context.unit not in (None, unit):
                 message = (
-                    f"this column is in {unit} and another in {self.context.unit}; use one unit"
+                    f"this column is in {unit} and {quoted(self.context.unit_heading)} in "
+                    f"{self.context.unit}, but a shop cannot state mixed units; use one unit, by "
+                    "converting a column's numbers along with its heading"
                 )
                 raise self.fault(self.header, column, message)
-            self.context.unit = unit
+            self.context.unit, self.context.unit_heading = unit, self.heading(column)
 
     def skip(self, column: int) -> None:
         self._roles[column] = "skipped"
@@ -115,9 +122,15 @@ class Table:
         for meaning in meanings:
             if meaning not in self.columns:
                 self.refuse_typos([meaning])
-                advice = f", or name it with {column_advice('Heading', meaning)}"
-                message = f"the header has no {meaning!r} column; add one"
-                raise self.row_fault(self.header, message + (advice if self.free_columns() else ""))
+                flags = [column_advice(self.heading(c), meaning) for c in self._could_be(meaning)]
+                advice = f", or name it with {' or '.join(flags[:_MOST_PROPOSED])}" if flags else ""
+                message = f"the header has no {meaning!r} column; add one{advice}"
+                raise self.row_fault(self.header, message)
+
+    def _could_be(self, meaning: str) -> list[int]:
+        """The free columns whose values would do, those with unknown headings first."""
+        fitting = (c for c in self.free_columns() if meaning != "duration" or self.holds_numbers(c))
+        return sorted(fitting, key=lambda column: bool(self.guesses[column]))
 
     def refuse_typos(self, meanings: Collection[str]) -> None:
         """A misspelt heading must not lose its column."""
@@ -166,12 +179,17 @@ class Table:
         if not (name := self.text(row, column)):
             raise self.fault(row, column, MISSING_NAME)
         if row.filled == self.header.filled:
-            raise self.fault(row, column, "the row repeats the header; remove it")
+            raise self.fault(row, column, "the row repeats the header; a table has only one")
         if self.sheet.delimiter and name.startswith("# "):
-            message = f"{quoted(name)} may mark a row to leave out; remove the row or the '#'"
+            message = (
+                f"{quoted(name)} may mark a row to leave out; "
+                "move the row out of the table, or name it without the '#'"
+            )
             raise self.fault(row, column, message)
         if headings.is_total(name):
-            message = f"{quoted(name)} marks a row of totals; remove or rename it"
+            message = (
+                f"{quoted(name)} marks a row of totals; move it out of the table, or rename it"
+            )
             raise self.fault(row, column, message)
         return name
 
@@ -253,7 +271,7 @@ class Table:
                 raise self.row_fault(
                     row,
                     f"this looks like data, but stands above the header in row "
-                    f"{self.header.number}; move it below the header or remove it",
+                    f"{self.header.number}; move it below the header, or out of the table",
                 )
 
     def _check_unheaded(self) -> None:
@@ -264,7 +282,7 @@ class Table:
                 if not text or column in self.guesses or column in self.columns.values():
                     continue
                 if column > first_heading or not text.isdigit():
-                    message = f"{quoted(text)} has no heading; name its column or clear it"
+                    message = f"{quoted(text)} has no heading; name its column, say as 'notes'"
                     raise self.fault(row, column, message)
                 self._roles[column] = "row numbers, skipped"
 
@@ -281,8 +299,8 @@ class Table:
                 raise self.fault(row, len(row.cells), message)
             if len(row.cells) > usual:
                 message = (
-                    f"the row has {len(row.cells)} cells, not {usual}; remove the extra "
-                    f"{self.sheet.delimiter!r}, and write numbers as 1234 or 2.5"
+                    f"the row has {len(row.cells)} cells, not {usual}; put quotes around text "
+                    f"with a {self.sheet.delimiter!r} in it, and write numbers as 1234 or 2.5"
                 )
                 raise self.fault(row, usual, message)
 

@@ -41,7 +41,7 @@ def add_transport(draft: Draft, table: Table, machines: Lookup) -> None:
         owners = jobs.numbers(table, row, "job") if table.text(row, "job") else [None]
         for job, trip in product(owners, product(origins, destinations)):
             if trip in trips.setdefault(job, {}):
-                raise table.fault(row, column, "an earlier row gives this trip too; keep one")
+                raise table.fault(row, column, "an earlier row gives this trip too; merge them")
             trips[job][trip] = table.number(row, column) or 0
     travellers = range(len(draft.jobs)) if None in trips else [j for j in trips if j is not None]
     stops = range(len(draft.machines))
@@ -79,7 +79,7 @@ def add_changeovers(draft: Draft, table: Table, machines: Lookup) -> None:
         is_for_all = machines.is_every(table.text(row, "machine"))
         for machine in [None] if is_for_all else machines.numbers(table, row, "machine"):
             if pair in times.setdefault(machine, {}):
-                raise table.fault(row, column, "an earlier row gives this changeover too; keep one")
+                raise table.fault(row, column, "an earlier row has this changeover; merge them")
             times[machine][pair] = table.number(row, column) or 0
     size = len(times.get(None, ())) * len(draft.machines)
     limits.require_at_most(size, limits.CHANGEOVERS, "changeovers", "name their machines")

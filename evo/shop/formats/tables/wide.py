@@ -1,7 +1,6 @@
 """The wide shape: a row per job and a column of times per machine."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,7 +14,8 @@ from evo.shop.formats.tables import headings
 from evo.shop.formats.tables.context import column_advice
 from evo.shop.formats.tables.header_rows import counts_up
 from evo.shop.formats.tables.headings import Fit
-from evo.shop.formats.tables.jobs import JOB_MEANINGS, Names, Step, make_job, one_row_per_job
+from evo.shop.formats.tables.jobs import Names, Step, make_job, one_row_per_job
+from evo.shop.formats.tables.other_readings import doubt_machines, refuse_other_shape
 from evo.shop.formats.tables.sheets import Row
 from evo.shop.formats.tables.table import Table, most
 
@@ -27,12 +27,6 @@ _MISPLACED = (
 _CANNOT_RUN = ("x", "inf", "\u221e", "-1", "0", "0.0")
 _SETUP_WORDS = re.compile(r"set ?up(?: times?)?(?: on| for| at)?")
 _TIME_WORDS = re.compile(r"\b(?:processing|process|proc|run|times?|duration|on|at)\b")
-# A heading with one of these is rarely a machine's name, unless all headings have one.
-_NO_MACHINE_WORDS = {
-    *("time", "times", "duration", "hours", "minutes", "days", "job", "order", "batch", "lot"),
-    *("ready", "arrival", "available", "start", "lead", "wait", "waiting", "transport", "setup"),
-    *("weight", "tardiness", "lateness", "size", "rank", "type", "group", "class"),
-}
 # With fewer jobs or machines, the values of a column stand out by chance.
 _ENOUGH_TO_COMPARE = 3
 
@@ -47,6 +41,8 @@ def claim_machine_columns(table: Table, machines: Names) -> list[MachineColumn]:
     """Every free column of times is a machine. Columns of words, dates and details are skipped."""
     table.refuse_typos(("weight", "release", "due", "deadline"))
     setups = _setup_columns(table)
+    if not (setups or "route" in table.columns):
+        refuse_other_shape(table)
     seen: dict[str, int] = {}
     claimed = []
     for column in table.free_columns():
@@ -55,7 +51,7 @@ def claim_machine_columns(table: Table, machines: Names) -> list[MachineColumn]:
             continue
         if (first := seen.setdefault(headings.folded(heading), column)) != column:
             earlier = table.cell(table.header, first)
-            message = f"{quoted(heading)} repeats the column in {earlier}; remove or rename one"
+            message = f"{quoted(heading)} repeats the column in {earlier}; rename one"
             raise table.fault(table.header, column, message)
         table.use(column, "times on this machine")
         if column in setups:
@@ -63,8 +59,14 @@ def claim_machine_columns(table: Table, machines: Names) -> list[MachineColumn]:
         claimed.append(
             MachineColumn(machines.number(table.header, column), column, setups.get(column))
         )
+    if not claimed and "route" in table.columns:
+        message = "the routes have no times; write them as in saw(30) > press(45), or add 'times'"
+        raise table.fault(table.header, "route", message)
     if not claimed:
         message = "the header names no machine; add a column for each, or machine and duration"
+        for column in table.free_columns()[:1]:
+            advice = column_advice(table.heading(column), "route")
+            message += f", or use {advice} for cells such as saw(30) > press(45)"
         raise table.row_fault(table.header, message)
     size = len(table.rows) * len(claimed)
     limits.require_at_most(size, limits.FILE_VALUES, "cells", "use a row per operation")
@@ -95,7 +97,9 @@ def read_wide(table: Table, machines: Names) -> list[JobDraft]:
     operation_count = 0
     for row in one_row_per_job(table):
         if not (options := options_in(table, row, columns)):
-            message = "the row has no times; remove it, or write 0 for a job without work"
+            message = (
+                "the row has no times; write 0 for a job without work, or '# ' before a remark"
+            )
             raise table.fault(row, "job", message)
         operation_count += sum(1 for option in options if option.duration)
         limits.require_at_most(
@@ -105,7 +109,8 @@ def read_wide(table: Table, machines: Names) -> list[JobDraft]:
         times.append([given.get(each.machine, 0) for each in columns])
         jobs.append(make_job(table, [row], [[Step(OperationDraft([o]), [row]) for o in options]]))
     _refuse_unnamed_totals(table, columns[-1].duration, times)
-    _doubt_machines(table, [each.duration for each in columns], times)
+    doubt_machines(table, [each.duration for each in columns])
+    _doubt_routes(table, [each.duration for each in columns], times)
     return jobs
 
 
@@ -118,7 +123,7 @@ def _is_machine(table: Table, column: int) -> bool:
         return False
     misplaced = [key for key in _MISPLACED if found.get(key, Fit.WEAK) < Fit.WEAK]
     if headings.is_total(heading):
-        cause = "is a column of totals; remove it"
+        cause = "is a column of totals; head it 'notes'"
     elif misplaced or found.get("machine") is Fit.PLAIN:
         meaning = misplaced[0] if misplaced else "machine"
         cause = (
@@ -160,11 +165,16 @@ def _setup_columns(table: Table) -> dict[int, int]:
 def _refuse_unnamed_totals(table: Table, last_column: int, times: list[list[Number]]) -> None:
     """Totals under a name in any language give themselves away by adding up."""
     if _last_is_sum(table.text(table.rows[-1], "job"), times):
-        message = "the row holds the totals of those above; remove it, or move it up if it is a job"
+        message = (
+            "the row holds the totals above it; move it out of the table, or up if it is a job"
+        )
         raise table.fault(table.rows[-1], "job", message)
     is_said = table.guesses[last_column].get("machine") is Fit.SAID
     if not is_said and _last_is_sum(table.heading(last_column), list(zip(*times, strict=True))):
-        message = "the column holds the row totals; remove it, or move it left if it is a machine"
+        ignore, confirm = (
+            column_advice(table.heading(last_column), m) for m in ("ignore", "machine")
+        )
+        message = f"the column holds the row totals; use {ignore}, or {confirm} if it is a machine"
         raise table.fault(table.header, last_column, message)
 
 
@@ -176,32 +186,10 @@ def _last_is_sum(name: str, lines: Sequence[Sequence[Number]]) -> bool:
     return is_word and enough and list(last) == [sum(line) for line in zip(*parts, strict=True)]
 
 
-def _doubt_machines(table: Table, columns: list[int], times: list[list[Number]]) -> None:
-    """Warn of columns that are read as machines, but stand out by their headings or values."""
+def _doubt_routes(table: Table, columns: list[int], times: list[list[Number]]) -> None:
+    """Point out signs that the columns are steps."""
     names = [table.heading(column) for column in columns]
-    stems = Counter(re.sub(r"\d+", "", name) for name in names if re.search(r"\d", name))
-    has_series = any(count > 1 and 2 * count >= len(names) for count in stems.values())
-    is_timed_alike = all(_NO_MACHINE_WORDS.intersection(headings.words(name)) for name in names)
-    totals = [sum(row) for row in times]
     is_large = min(len(times), len(columns)) >= _ENOUGH_TO_COMPARE
-    for place, (column, name) in enumerate(zip(columns, names, strict=True)):
-        found = table.guesses[column]
-        is_odd = has_series and not re.search(r"\d", name)
-        is_like_a_due_date = is_large and all(
-            2 * row[place] >= total > 0 for row, total in zip(times, totals, strict=True)
-        )
-        parts = headings.words(name)
-        is_odd_time = bool(_NO_MACHINE_WORDS.intersection(parts)) and not is_timed_alike
-        is_suggestive = len(name) > 1 and (
-            found.keys() & set(JOB_MEANINGS) or min(found.values(), default=Fit.WEAK) < Fit.WEAK
-        )
-        is_doubtful = is_odd or is_odd_time or is_suggestive or (is_like_a_due_date and not stems)
-        if is_doubtful and Fit.SAID not in found.values():
-            meaning = next((key for key in JOB_MEANINGS if key in found), "ignore")
-            table.warn(
-                f"{quoted(name)} is read as a machine; if it is none, say what it is, as in "
-                f"{column_advice(name, meaning)}, or confirm with {column_advice(name, 'machine')}"
-            )
     if is_large and all(counts_up([str(time) for time in sorted(row)]) for row in times):
         table.warn(
             "each row holds every machine's number once, but is read as times; if these are "

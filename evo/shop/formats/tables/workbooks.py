@@ -59,7 +59,7 @@ def read_workbook(data: bytes) -> dict[str, Sheet]:
                 unpacked,
                 limits.UNPACKED_WORKBOOK_BYTES,
                 "bytes of unpacked workbook",
-                "remove the sheets that the shop does not need, or save it as CSV",
+                "copy the shop's sheets to a new workbook, or save them as CSV",
             )
             return dict(_Workbook(_as_openpyxl_reads_it(data, archive), archive).sheets())
     except (InputError, MemoryError, ImportError):

@@ -10,7 +10,7 @@ from evo.shop.model.instance import Instance, Job
 MAIN_TABLE = "operations"
 
 # A name with one of these could be read as a list of machines, unless a table lists it whole.
-_LIST_MARKS = re.compile(r"[;,|/\n]| or ")
+_LIST_MARKS = re.compile(r"[;,|/+&\n]| (?:or|and|with) ")
 
 _Record = dict[str, Value]
 
