@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -54,6 +54,28 @@ def test_p_with_tied_sizes_is_that_of_trying_every_sign(seed):
         (signed_ranks,), np.sum, permutation_type="samples", n_resamples=np.inf
     )
     assert PairedTest(differences).p == pytest.approx(every_sign.pvalue)
+
+
+def test_p_with_tied_sizes_depends_on_no_unit_and_is_at_most_1():
+    differences = np.array([-1, -1, -2, -2, -3, -4, -5, -6, 1, 2])
+    assert PairedTest(differences / 100).p == PairedTest(differences).p
+    assert PairedTest([-1, 1] * 4).p == 1
+
+
+@settings(max_examples=150, derandomize=True)
+@given(st.lists(st.sampled_from([-100, -3, -2, -0.5, 0.5, 1, 2, 100]), min_size=6, max_size=14))
+@example([-3, -2, -2, 2, 2, 100])
+def test_the_effect_with_ties_is_the_median_walsh_average_and_the_ends_are_averages(differences):
+    test = PairedTest(differences)
+    walsh = np.add.outer(differences, differences)[np.triu_indices(len(differences))] / 2
+    median = np.clip(np.median(walsh), *test.interval)
+    assert test.effect == pytest.approx(median, rel=1e-9, abs=0)
+    assert all(np.isclose(walsh, end, atol=0).any() for end in test.interval)
+
+
+def test_a_lead_that_only_the_ties_make_clear_ends_at_the_nearest_average_below_0():
+    test = PairedTest([-100] * 18 + [100] * 7 + [-40])
+    assert (test.verdict(), test.interval) == ("better", pytest.approx((-100, -40)))
 
 
 def test_too_many_tied_sizes_to_count_get_scipys_p():

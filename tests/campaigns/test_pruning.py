@@ -37,3 +37,28 @@ def test_one_lucky_cell_protects_no_trial_and_one_complete_trial_is_enough():
     longer = np.resize(LEADER, 20)
     lucky = longer + np.array([-80] + [30] * 19)
     assert ends_after("race", lucky, [trial(longer, "complete")]) == 15
+
+
+def test_cells_that_tie_count_for_nothing_and_opposite_ones_count():
+    leader = [trial(LEADER, "complete")]
+    assert ends_after("race", LEADER + np.resize([0, 1], 12), leader) == 10
+    assert ends_after("race", np.full(9, 4), [trial(np.full(9, -4), "complete")]) == 5
+
+
+def test_after_the_first_test_the_level_is_divided_by_the_cells():
+    # Losing all but the closest of n cells has the chance 2 / 2**n, below 0.05 / n from n = 9.
+    assert (
+        ends_after("race", LEADER + np.arange(-1, 23, 2) * 2 + 1, [trial(LEADER, "complete")]) == 9
+    )
+
+
+def test_the_running_leader_is_the_best_after_as_many_cells():
+    ours = trial([0] * 5)
+    ahead, ahead_before = trial([-1] * 5), trial([-9, -9, -9, 1, 90, -900, -900])
+    assert should_end("race", ours, [ours, ahead_before, ahead, trial([-50] * 4)])
+
+
+def test_the_median_rule_begins_at_the_second_cell_and_spares_a_trial_on_the_median():
+    others = [trial([score] * 4, "complete") for score in (-8, 1, 2)]
+    assert ends_after("median", [2] * 4, others) == 2
+    assert ends_after("median", [1] * 4, others) is None

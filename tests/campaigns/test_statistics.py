@@ -5,26 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from evo.campaigns.manifest import Series, Stops
 from evo.campaigns.paired_test import LEVEL
 from evo.campaigns.report.tables import overall_table
-from evo.campaigns.statistics import Comparison
 from evo.campaigns.verdicts import DEFAULTS, TUNED, campaign_verdict, sweep_verdict
-
-
-def comparison(values, bound=100, **series):
-    """Each algorithm has an entry for each instance: a value, or a list of one for each seed."""
-    line = {"search_seconds": 1, "generations": 1, "evaluations": 1, "lower_bound": bound}
-    return Comparison(
-        (
-            Series(f"shop {number}", algorithm, "", Stops(), **series),
-            seed,
-            line | {"value": value, "status": "feasible"},
-        )
-        for algorithm, each in values.items()
-        for number, runs in enumerate(each)
-        for seed, value in enumerate(np.atleast_1d(runs).tolist())
-    )
+from tests.campaigns.results import comparison
 
 
 def test_a_clear_order_has_the_textbook_figures():
@@ -105,6 +89,34 @@ def test_fewer_infeasible_runs_beat_a_better_mean():
     found = comparison({"a": [[101, math.inf]] * 6, "b": [[150, 170]] * 6, "c": [[190, 130]] * 6})
     assert found.mean_ranks == {"b": 1.5, "c": 1.5, "a": 3}
     assert (found.test("a", "b").effect, found.test("b", "a").effect) == pytest.approx((100, -100))
+
+
+def test_as_many_infeasible_runs_leave_it_to_the_feasible_ones():
+    found = comparison({"a": [[200, math.inf]] * 6, "b": [[math.inf, 150]] * 6})
+    assert found.test("b", "a").effect == -25
+
+
+def test_friedmans_p_is_scipys_on_six_instances_of_which_one_is_all_ties():
+    values = {"a": [1, 1, 1, 2, 1, 5], "b": [2, 3, 2, 1, 2, 5], "c": [3, 2, 3, 3, 2, 5]}
+    expected = stats.friedmanchisquare(*values.values()).pvalue
+    assert comparison(values).friedman_p() == pytest.approx(expected)
+
+
+def test_a_twin_hides_no_lead_over_a_third():
+    found = comparison({"a": [101] * 9, "b": [101] * 9, "c": [120] * 9})
+    assert campaign_verdict(found) == (
+        "a shares the first rank over 9 instances, and is better than 1 of the 2 others "
+        "by the test."
+    )
+
+
+def test_a_verdict_from_the_seeds_of_one_instance_says_so():
+    found = comparison({TUNED: [[150] * 6 + [200]], DEFAULTS: [[200] * 7]})
+    assert sweep_verdict(found) == (
+        "The tuned settings are better than the defaults: -25% where they differ (95% interval "
+        "-25% to -25%), p = 0.0312, over 7 paired runs on 1 held-out instance. That holds for this "
+        "instance only."
+    )
 
 
 def test_ties_and_few_runs_are_no_evidence():

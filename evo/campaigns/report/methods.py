@@ -64,7 +64,8 @@ DEFINITIONS = Section(
             "Effect",
             "The typical relative difference where there is one, by the estimate of Hodges and "
             f"Lehmann. “From” and “to” bound its {1 - LEVEL:.0%} confidence interval, which comes "
-            "from the same test, before any correction.",
+            "from the same test, before any correction. It can be too narrow where many "
+            "differences are 100, as with values of 0 or infeasible results.",
         ),
         (
             "A",
