@@ -21,8 +21,28 @@ python=${EVO_PYTHON:-python3}
 export EVO_JOB=slurm-$SLURM_JOB_ID
 # Each host has one Ray node, with all that the job has there, however that is cut into tasks.
 unset SLURM_CPUS_PER_TASK SLURM_TRES_PER_TASK SLURM_GPUS_PER_TASK SLURM_GPUS SLURM_NTASKS_PER_NODE
-step="srun --nodelist={} --nodes=1 --ntasks=1 --whole --cpu-bind=none --mpi=none --export=ALL --quiet"
+step=(srun --nodes=1 --ntasks=1 --overlap --whole --cpu-bind=none --mpi=none --export=ALL --quiet)
+hosts=$(scontrol show hostnames "$SLURM_JOB_NODELIST")
 
-exec "$python" -P -m evo.cluster.launch --name "$SLURMD_NODENAME" \
-    --hosts "$(scontrol show hostnames "$SLURM_JOB_NODELIST")" \
-    --reach "$step $(printf %q "$python")" -- "$@"
+# Under --no-kill, Slurm may keep a job that has lost the host of this script, idle until its time
+# is up. So two other hosts look out for that.
+# shellcheck disable=SC2317
+requeue_without() {
+    while sleep 30; do
+        left=$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%N) || continue
+        left=$(scontrol show hostnames "$left") || continue
+        if [ -n "$left" ] && ! grep -qxF "$1" <<<"$left"; then
+            case $(scontrol show job "$SLURM_JOB_ID") in
+            *Requeue=0*) scancel "$SLURM_JOB_ID" ;;
+            *) scontrol requeue "$SLURM_JOB_ID" ;;
+            esac
+        fi
+    done
+}
+for host in $(grep -vxF "$SLURMD_NODENAME" <<<"$hosts" | tail -n 2); do
+    "${step[@]}" --nodelist="$host" --job-name=lookout \
+        bash -c "$(declare -f requeue_without); requeue_without $SLURMD_NODENAME" &>/dev/null &
+done
+
+exec "$python" -P -m evo.cluster.launch --name "$SLURMD_NODENAME" --hosts "$hosts" \
+    --reach "${step[*]} --nodelist={} $(printf %q "$python")" -- "$@"

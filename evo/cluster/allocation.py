@@ -21,8 +21,8 @@ def node_resources() -> dict[str, int]:
         store = int(_STORE_SHARE * memory)
         with suppress(OSError):
             store = min(store, shutil.disk_usage("/dev/shm").free // 2)
-        resources["object_store_memory"] = max(store, _LEAST_STORE)
-        resources["memory"] = memory - store
+        resources["object_store_memory"] = store = max(store, _LEAST_STORE)
+        resources["memory"] = max(memory - store, 0)
     return resources
 
 

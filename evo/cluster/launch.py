@@ -19,6 +19,7 @@ import sys
 import threading
 import time
 from contextlib import ExitStack, closing, suppress
+from pathlib import Path
 from typing import Any
 
 from evo.cluster.head import AUTHENTICATION, QUIET
@@ -90,7 +91,7 @@ class Cluster:
             )
         except OSError as error:
             raise EvoError(f"cannot run {command[0]}: {error.strerror}") from None
-        common = {"name": name, "variables": self._variables, "working_folder": os.getcwd()}  # noqa: PTH109
+        common = {"name": name, "variables": self._variables, "working_folder": str(Path.cwd())}
         assert node.stdin is not None
         with suppress(BrokenPipeError):
             node.stdin.write(json.dumps(common | orders).encode() + b"\n")
@@ -147,12 +148,21 @@ def _head_ip(hosts: list[str]) -> str:
     raise InputError("cannot tell at which address the other hosts reach this one; set EVO_HEAD_IP")
 
 
-def _command_line(words: list[str]) -> list[str]:
-    if words[0] == "python":
+def _command_line(words: list[str], has_other_hosts: bool) -> list[str]:
+    if words[:1] == ["evo"]:
+        words = words[1:]
+    if not words:
+        raise InputError("give a command, such as `campaign study.toml` or `search.py`")
+    if words[0] in ("python", "python3"):
         return [sys.executable, *words[1:]]
     if words[0].endswith(".py"):
+        if not Path(words[0]).is_file():
+            raise InputError(f"there is no script {words[0]} in {Path.cwd()}")
         return [sys.executable, *words]
-    return [sys.executable, "-P", "-m", "evo", *(words[1:] if words[0] == "evo" else words)]
+    may_spread = any(hint in word for word in words for hint in ("islands", "workers", "--config"))
+    if has_other_hosts and words[0] in ("solve", "replan") and not may_spread:
+        _say("warning: a run uses a CPU for each island; give --islands to use all the hosts.")
+    return [sys.executable, "-P", "-m", "evo", *words]
 
 
 def _run(command: list[str], cluster: Cluster) -> int:
@@ -161,11 +171,21 @@ def _run(command: list[str], cluster: Cluster) -> int:
 
     def pass_on(number: int, _: Any) -> None:
         cluster.is_in_use = False
-        process.send_signal(signal.SIGINT if number == signal.SIGINT else signal.SIGTERM)
+        if number != signal.SIGINT:
+            process.terminate()
+        elif not _is_in_foreground():
+            process.send_signal(signal.SIGINT)
 
     _on_stop_signals(pass_on)
     status = process.wait()
     return status if status >= 0 else 128 - status
+
+
+def _is_in_foreground() -> bool:
+    """If so, the command gets Ctrl-C from the terminal, and a second would cut it short."""
+    with suppress(OSError), Path("/dev/tty").open("rb") as terminal:
+        return os.tcgetpgrp(terminal.fileno()) == os.getpgrp()
+    return False
 
 
 def _on_stop_signals(handler: Any) -> None:
@@ -201,13 +221,12 @@ def main() -> int:
     hosts = [host for host in named if host not in (arguments.name, "localhost")]
     _on_stop_signals(signal.default_int_handler)
     try:
-        if not arguments.command:
-            raise InputError("give a command, such as `campaign study.toml` or `search.py`")
+        command = _command_line(arguments.command, bool(hosts))
         with ExitStack() as stack:
             cluster = stack.enter_context(closing(Cluster(arguments.name, hosts, arguments.reach)))
             stack.callback(_on_stop_signals, signal.SIG_IGN)
             cluster.start(arguments.patience)
-            return _run(_command_line(arguments.command), cluster)
+            return _run(command, cluster)
     except KeyboardInterrupt:
         return _INTERRUPTED
     except EvoError as error:

@@ -21,7 +21,9 @@ from evo.cluster.head import end_cluster, isolating_environment, short_temporary
 from evo.processes import Message, Parent
 
 LOOPBACK = "127.0.0.1"
-_WATCH_SECONDS = 0.5
+_WATCH_SECONDS, _CALL_SECONDS = 0.5, 5.0
+# By then the head has given the node up, and Ray takes none back.
+_LONGEST_SILENCE_SECONDS = 90.0
 
 
 def own_ip_towards(host: str) -> str:
@@ -39,7 +41,11 @@ def serve() -> None:
         is_head = "head" not in orders
         signal.signal(signal.SIGTERM, (lambda *_: None) if is_head else signal.default_int_handler)
         try:
-            _watch(_start(orders, folder), parent)
+            node = _start(orders, folder)
+            if is_head:
+                _report_members(node, parent)
+            else:
+                _stay_while_a_member(node)
         except KeyboardInterrupt:
             pass
         except Exception as error:
@@ -94,14 +100,27 @@ def _deaf_to_sigterm() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _watch(node: Any, parent: Parent) -> None:
-    """The head tells of the members whenever they change. Another node ends with its raylet."""
+def _report_members(head: Any, parent: Parent) -> None:
     told = None
-    while node.head or "raylet" not in dict(node.dead_processes()):
-        if node.head and (members := _members(node)) != told:
-            parent.send(address=node.gcs_address, members=members)
+    while True:
+        if (members := _members(head)) != told:
+            parent.send(address=head.gcs_address, members=members)
             told = members
         time.sleep(_WATCH_SECONDS)
+
+
+def _stay_while_a_member(node: Any) -> None:
+    """On a host that is cut off, neither the input nor Ray's own connections close."""
+    host, _, port = node.gcs_address.rpartition(":")
+    heard = time.monotonic()
+    while "raylet" not in dict(node.dead_processes()):
+        try:
+            socket.create_connection((host, int(port)), _CALL_SECONDS).close()
+            heard = time.monotonic()
+        except OSError:
+            if time.monotonic() > heard + _LONGEST_SILENCE_SECONDS:
+                return
+        time.sleep(_CALL_SECONDS)
 
 
 def _members(node: Any) -> dict[str, dict[str, float]]:

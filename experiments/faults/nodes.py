@@ -79,7 +79,7 @@ class Cluster:
         self.environment = os.environ | {
             "RAY_AUTH_MODE": "token",
             "RAY_AUTH_TOKEN": secrets.token_hex(16),
-            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": str(int(host != "127.0.0.1")),
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
             "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME", os.path.expanduser("~/.cache")),  # noqa: PTH111
             # Ray's defaults take about half a minute to give a killed node up. A node that is
             # only short of processor time answers late, so the time for an answer stays long.

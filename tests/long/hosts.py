@@ -144,11 +144,13 @@ class Network(dict):
     def wait_until_clean(self, *names):
         """Wait until no process or folder of a cluster is left on these hosts."""
         for host in map(self.get, names):
-            wait_for(lambda host=host: not _left_on(host), 60)
+            wait_for(lambda host=host: not _left_on(host), 180, pause=0.5)
 
 
 def _left_on(host):
-    processes = (host.processes(word) for word in ("ray::", "/ray/", "evo.cluster"))
+    processes = (
+        host.processes(word) for word in ("ray::", "/ray/", "evo.cluster", "requeue_without")
+    )
     return any(processes) or any(name.startswith("evo") for name in host.temporary_files())
 
 

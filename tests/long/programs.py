@@ -1,6 +1,8 @@
 """What the long tests run on their clusters."""
 
+import csv
 import json
+from pathlib import Path
 
 import evo
 from experiments.faults.commands import schedule_in
@@ -33,16 +35,23 @@ def surveyed(folder):
     return json.loads((folder / "nodes.json").read_text()), callers
 
 
-class GatedRun:
-    """A run of three islands that stays in generation 30 until `open` is called."""
+def cells_in(folder):
+    """A campaign's results, without the times."""
+    with Path(folder, "results.csv").open(encoding="utf-8-sig") as file:
+        columns = ("instance", "seed", "value", "evaluations", "error")
+        return sorted(tuple(map(row.get, columns)) for row in csv.DictReader(file))
 
-    def __init__(self, folder):
+
+class GatedRun:
+    """A run that stays in generation 30 until `open` is called."""
+
+    def __init__(self, folder, islands=3):
         (folder / "parts.py").write_text(GATE)
         self._closed = folder / "closed"
         self._closed.touch()
         self._settings = {"checkpoint_seconds": 0, "migration.interval": 20, "population": 20}
         self._settings |= {"improver": "parts:Gate", "improver.closed": str(self._closed)}
-        self._options = {"algorithm": "ga", "seed": 4, "islands": 3, "generations": 90}
+        self._options = {"algorithm": "ga", "seed": 4, "islands": islands, "generations": 90}
         self.command = ["solve", "tai-os-10x10-1"]
         self.command += [f"--{key}={value}" for key, value in self._options.items()]
         self.command += [f"--set={key}={value}" for key, value in self._settings.items()]

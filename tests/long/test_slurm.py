@@ -1,13 +1,11 @@
 """`cluster/slurm.sbatch` on real Slurm."""
 
-import csv
 import json
-from pathlib import Path
 
 import pytest
 
 from experiments.faults.commands import saved_generation
-from tests.long.programs import SURVEY, GatedRun, surveyed
+from tests.long.programs import SURVEY, GatedRun, cells_in, surveyed
 from tests.long.slurm import NODES
 from tests.stores import runs_in
 
@@ -95,11 +93,20 @@ def test_a_job_whose_first_host_is_lost_starts_again_on_others(slurm, hosts, fol
     job = slurm.submit(*run.command, "--output=run", options=["--nodes=2"])
     job.wait_for(lambda: saved_generation("run") >= 20)
     hosts[job.field("BatchHost")].kill()
-    job.wait_for("goes on with it", 600)
+    job.wait_for("goes on with it")
     run.open()
     assert job.wait() == 0
     assert run.is_as_if_undisturbed("run")
     assert [each.info.status for each in runs_in(store)] == ["FINISHED"]
+
+
+def test_a_job_that_may_not_be_requeued_ends_with_its_first_host(slurm, hosts, folder):
+    (folder / "wait.py").write_text("import time; print('waiting', flush=True); time.sleep(3600)")
+    job = slurm.submit("wait.py", options=["--no-requeue"])
+    job.wait_for("waiting")
+    hosts["n1"].kill()
+    job.wait(300)
+    assert job.field("JobState") in ("CANCELLED", "NODE_FAIL")
 
 
 def test_a_requeued_campaign_runs_only_its_missing_cells(slurm, folder):
@@ -112,8 +119,7 @@ def test_a_requeued_campaign_runs_only_its_missing_cells(slurm, folder):
     assert job.wait() == 0
     assert job.output.count("has 3 of 3 hosts") == 2
     assert {each: each.read_text() for each in finished} == finished
-    with Path("runs/study/results.csv").open(encoding="utf-8-sig") as file:
-        cells = [(int(row["seed"]), row["error"]) for row in csv.DictReader(file)]
+    cells = [(int(seed), error) for _, seed, *_, error in cells_in("runs/study")]
     assert sorted(cells) == [(seed, "") for seed in range(1, 31)]
 
 
