@@ -32,7 +32,7 @@ class BackgroundDelivery:
 
     def __init__(self, folder: Path, uri: str) -> None:
         # Why the latest attempt failed.
-        self.failure: Failure | None = None
+        self._failure: Failure | None = None
         self._folder = folder.resolve()
         self._request = {
             "folder": str(self._folder),
@@ -52,7 +52,7 @@ class BackgroundDelivery:
 
     def wait(self, hurried: bool = False) -> None:
         """Wait until all that the journal now holds is delivered, or delivery gets nowhere."""
-        started, is_failing = time.monotonic(), self.failure is not None
+        started, is_failing = time.monotonic(), self._failure is not None
         notice_at = started + _NOTICE_SECONDS
         with self._changed:
             wanted = self._begun + 1
@@ -74,6 +74,11 @@ class BackgroundDelivery:
                     log.info(_NOTICE)
                     notice_at = math.inf
                 self._changed.wait(0.1)
+
+    def hindrance(self) -> Failure:
+        """Why records may still be waiting."""
+        is_busy = self._is_answering and time.monotonic() < self._heard_at + _PATIENCE_SECONDS
+        return self._failure or Failure("it was still at work" if is_busy else "no answer yet")
 
     def close(self) -> None:
         """A child that is still at work is killed. Neither a store nor a journal suffers by it."""
@@ -105,7 +110,7 @@ class BackgroundDelivery:
                 failure = Failure(str(error))
             with self._changed:
                 if not self._closing:
-                    self.failure = failure
+                    self._failure = failure
                 if failure is not None:
                     self._is_answering = False
                 self._ended += 1

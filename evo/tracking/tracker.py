@@ -60,7 +60,7 @@ class Tracker:
             self._delivery.wait(hurried=interrupted)
         finally:
             self._delivery.close()
-            self._warn_of_what_is_missing(self._delivery.failure or Failure("no answer yet"))
+            self._warn_of_what_is_missing(self._delivery.hindrance())
 
     def flush(self) -> None:
         """Wait until the store has all records so far, or has been given up."""

@@ -57,6 +57,12 @@ def view_of(folder: Path | None, port: int) -> View:
 
 def _require_store(uri: str) -> None:
     """MLflow's server would create a store that is missing, and migrate one that is older."""
+    if not is_database(uri) and uri != without_secrets(uri):
+        # MLflow's own refusal would quote the URI.
+        raise InputError(
+            f"MLflow cannot serve {without_secrets(uri)}; a database's URI starts with sqlite, "
+            "postgresql, mysql or mssql"
+        )
     database = sqlite_file(uri)
     is_missing = database is not None and not sqlite_store.exists(database)
     if is_missing or (is_database(uri) and not stores.is_made(uri)):

@@ -109,6 +109,12 @@ def test_a_store_that_cannot_be_reached_gives_no_secret_away(folder, monkeypatch
     assert not files_holding("s3cret", folder)
 
 
+def test_mlflows_server_is_not_started_on_a_uri_that_it_would_refuse_and_quote(monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "postgres://evo@host/ml?password=s3cret")
+    with pytest.raises(evo.InputError, match="cannot serve postgres://evo@host/ml; "):
+        view_of(None, 5000)
+
+
 def test_a_password_that_an_earlier_release_wrote_down_is_used_but_not_shown(folder):
     uri = "https://me@corp.com:s3cret@host/"
     record_run(uri=uri)

@@ -2,6 +2,7 @@
 
 import logging
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -124,6 +125,22 @@ def test_a_slow_server_is_waited_for_as_long_as_it_answers(port, log_in, monkeyp
             pass
     assert caplog.messages == [background._NOTICE]
     assert [run.info.status for run in delivered_runs(port, "campaign")[1]] == 6 * ["FINISHED"]
+
+
+def test_ctrl_c_leaves_the_rest_of_a_slow_delivery_to_sync(port, log_in, monkeypatch, caplog):
+    monkeypatch.setattr(background, "_HURRIED_SECONDS", 0.5)
+    with SlowProxy(port, delay=0) as proxy:
+        log_in("ann", proxy.port)
+        with suppress(KeyboardInterrupt), Tracker(Path(), "evoshop") as tracker:
+            tracker.flush()
+            proxy.delay = 0.2
+            record_campaign(range(2), ".")
+            raise KeyboardInterrupt
+        [warning] = caplog.messages
+        assert "still at work" in warning
+        proxy.delay = 0
+        follow_advice(warning)
+    assert [run.info.status for run in delivered_runs(port, ".")[1]] == 3 * ["FINISHED"]
 
 
 def test_runs_written_in_bulk_count_as_answers(store):
