@@ -19,7 +19,7 @@ def test_p_is_scipys_and_the_effect_is_the_median_walsh_average(count):
     assert (test.wins, test.ties) == ((differences < 0).sum(), 1)
 
 
-@pytest.mark.parametrize("count", [7, 12, 50, 51, 300])
+@pytest.mark.parametrize("count", [6, 7, 12, 50, 51, 300])
 def test_the_interval_ends_where_scipys_test_begins_to_reject(count):
     differences = np.random.default_rng(1).normal(-1, 2, count)
     low, high = PairedTest(differences).interval
@@ -58,7 +58,7 @@ def test_p_with_tied_sizes_is_that_of_trying_every_sign(seed):
 
 def test_p_with_tied_sizes_depends_on_no_unit_and_is_at_most_1():
     differences = np.array([-1, -1, -2, -2, -3, -4, -5, -6, 1, 2])
-    assert PairedTest(differences / 100).p == PairedTest(differences).p
+    assert len({PairedTest(differences * unit).p for unit in (1, 0.01, -0.01)}) == 1
     assert PairedTest([-1, 1] * 4).p == 1
 
 

@@ -102,6 +102,12 @@ def test_friedmans_p_is_scipys_on_six_instances_of_which_one_is_all_ties():
     assert comparison(values).friedman_p() == pytest.approx(expected)
 
 
+def test_algorithms_with_no_instance_in_common_are_not_ranked():
+    found = comparison({"a": [[101], []], "b": [[], [102]]})
+    assert (found.algorithms, found.mean_ranks) == (["a", "b"], {})
+    assert campaign_verdict(found).startswith("There is too little data")
+
+
 def test_a_twin_hides_no_lead_over_a_third():
     found = comparison({"a": [101] * 9, "b": [101] * 9, "c": [120] * 9})
     assert campaign_verdict(found) == (

@@ -1,3 +1,5 @@
+import warnings
+
 import optuna
 import pytest
 from optuna.distributions import FloatDistribution
@@ -40,12 +42,18 @@ def test_the_sampler_learns_of_every_trial(tmp_path):
     ]
 
 
-def test_importance_is_judged_where_the_shortest_trial_ended(tmp_path, capfd):
-    verbosity = optuna.logging.get_verbosity()
+def test_importance_is_judged_where_the_shortest_trial_ended(tmp_path):
     importances = log_of(tmp_path, 16, score=round).importances()
     assert importances["decisive"] > 0.8
     assert sum(importances.values()) == pytest.approx(1)
-    assert (optuna.logging.get_verbosity(), capfd.readouterr().err) == (verbosity, "")
+
+
+def test_optuna_is_quiet_only_for_the_while(recwarn):
+    optuna.logging.set_verbosity(optuna.logging.INFO)
+    with quiet_optuna():
+        warnings.warn("new", optuna.exceptions.ExperimentalWarning, stacklevel=1)
+        assert optuna.logging.get_verbosity() == optuna.logging.ERROR
+    assert (optuna.logging.get_verbosity(), recwarn.list) == (optuna.logging.INFO, [])
 
 
 @pytest.mark.parametrize(
