@@ -87,6 +87,7 @@ def test_a_single_factory_is_a_shop(save, routes):
         ("2 2 4\n2 1 2 1 4 30 1 1 2 1 25 3 28\n1 1 1 1 2 44\n", "cannot state workers"),
         ("1 2 4\n2\n1 2 1 4 30\n1 1 2 1 25 3 28\n", "cannot state workers"),
         (PAIRS.replace("\n", "\n4\n", 1), "several factories"),
+        (FLEXIBLE.replace("\n", "\n4\n", 1), "several factories"),
         (f"2\n3\n2\n{TIMES}", "several factories"),
         (f"# factories: 2\n2 3\n{TIMES}", "several factories"),
         (f"{PAIRS}Due dates\n90 80\nWeights\n1 2\n", "dates or weights"),

@@ -25,6 +25,7 @@ def proposals(message):
     [
         (f"Tuote,Vaihe,Kone,Kesto\n{ROWS}", NUMBERED),
         (f"Tuote,Vaihe,Kone,Kesto\n{NAMED_ROWS}", NAMED),
+        (f"V1,V2,V3,V4\n{ROWS}", NUMBERED),
         (f"job,Vaihe,Kone,Kesto\n{ROWS}", NUMBERED),
         (f"job,step,Kone,Kesto\n{ROWS}", NUMBERED),
         (f"job,step,Kone,Kesto in $\n{NAMED_ROWS}", NAMED),
@@ -68,6 +69,7 @@ def test_gaps_show_that_columns_are_options(save, routes):
     [
         ("", "O11 O12 O21"),
         ("Operation", "J1-O1 J1-O2 J2-O1"),
+        ("", "hub-op1 hub-op2 rim-op1"),
         ("task", "101 102 201"),
         ("Job/Op", "0_0 0_1 1_0"),
     ],
@@ -104,6 +106,8 @@ def test_plain_numbers_of_jobs_are_not_cut(save, caplog, numbers):
     [
         "Recipe,Step,Machine,Time\n7,1,x,4\n7,2,y,5\n9,1,y,6\n",
         "Step,Machine,Route no,Time\n10,x,7,4\n20,y,7,5\n10,y,9,6\n",
+        "Recipe,Step,Machine,Time\n7,cut,x,4\n7,bend,y,5\n9,cut,y,6\n",
+        "Machine,Routing,Time\nx,7,4\ny,7,5\ny,9,6\n",
         ",Recipe,Step,Machine,Time\n0,7,1,x,4\n1,7,2,y,5\n2,9,1,y,6\n",
         "id,Recipe,Step,Machine,Time\n1,7,1,x,4\n2,7,2,y,5\n3,9,1,y,6\n",
     ],
@@ -111,6 +115,12 @@ def test_plain_numbers_of_jobs_are_not_cut(save, caplog, numbers):
 def test_the_job_is_what_the_steps_begin_anew_with(save, routes, caplog, text):
     assert routes(read_file(save(text))) == "7: x 4, y 5; 9: y 6"
     assert "so that is read as the job" in caplog.text
+
+
+@pytest.mark.parametrize("heading", ["", "order"])
+def test_a_detail_that_differs_by_job_does_not_become_the_job(save, routes, heading):
+    text = f"{heading},op,machine,time,Colour\n7,1,x,4,red\n7,2,y,5,red\n9,1,y,6,blue\n"
+    assert routes(read_file(save(text))) == "7: x 4, y 5; 9: y 6"
 
 
 def test_a_machine_in_the_first_column_is_no_job(save, routes):
@@ -129,6 +139,10 @@ def test_a_machine_in_the_first_column_is_no_job(save, routes):
 )
 def test_a_route_with_its_times_in_one_cell(save, routes, cell, expected):
     assert routes(read_file(save(f"job,stages\nhub,{cell}\n"))) == f"hub: {expected}"
+
+
+def test_a_number_beside_such_routes_is_no_machine(save, routes):
+    assert routes(read_file(save("job,Ablauf,Frist\nhub,x[4] > y[1],9\n"))) == "hub: x 4, y 1"
 
 
 def test_a_route_without_times_is_told_so(save, refusal):

@@ -21,7 +21,7 @@ def as_csv(rows):
 @pytest.mark.parametrize(
     ("heading", "cells"),
     [
-        ("resources", ["lathe, Kim", "mill, Kim"]),
+        ("resources", ["lathe, Kim", "mill, Pat"]),
         ("resources", ["L1;W1", "L2;W1"]),
         ("machine", ["L1, Kim", "L1"]),
         ("machine", ["L1 + L2", "L3"]),
@@ -81,6 +81,11 @@ def test_a_capacity(save, refusal):
 def test_mixed_units(save, refusal):
     message = refusal(save("job,machine,time (h),setup (min)\nA,x,1,20\n"))
     assert "mixed units" in message and "'time (h)' in hours" in message
+
+
+def test_a_row_for_each_worker(save, refusal):
+    text = "job,step,machine,worker,time\nA,1,x,Kim,4\nA,1,x,Pat,5\n"
+    assert "cannot state workers" in refusal(save(text))
 
 
 def test_a_column_of_workers_is_pointed_out(save, caplog):

@@ -94,7 +94,8 @@ class _Numbers:
         if self._values:
             raise self._line.fault(
                 f"the numbers {quoted(' '.join(map(str, self._values)))} are left over after "
-                f"{self._what}, which begins in line {self._first_line.number}; check its counts"
+                f"{self._what}, which begins in line {self._first_line.number}; check its counts, "
+                "as this layout cannot state workers, due dates or any other numbers"
             )
 
     def _count(self, things: str) -> int:

@@ -170,8 +170,8 @@ class Lines:
             if not (may_be_a_size or extra.remark):
                 raise extra.fault(
                     f"there are more than the {count} rows announced, so the numbers from here on "
-                    f"are left over; correct the number of {per}s, or write above them what they "
-                    "are, such as 'transport' or 'changeovers'"
+                    f"are left over; correct the number of {per}s, or if a row holds machines per "
+                    "stage, due dates or the like, give the shop as a table"
                 )
 
     def _take(self, wanted: str) -> Line:

@@ -142,8 +142,7 @@ def _under_header(lines: Lines, choices: Choices) -> Draft:
     if not 2 <= width <= _WIDEST_HEADER or (below == {width} and not _fits_pairs(lines, header)):
         raise no_header
     heading = Heading(_size(header), extras, label)
-    if not extras:
-        unstated.settle_factories(lines, heading.size)
+    unstated.settle_factories(lines, heading.size, extras)
     draft = _rows(lines, heading, choices)
     if not any(each.options[1:] for job in draft.jobs for each in job.operations()):
         unstated.doubt_third_number(draft, extras)

@@ -7,6 +7,7 @@ from evo import limits
 from evo.errors import InputError
 from evo.files.text import quoted
 from evo.shop.formats.draft import Draft
+from evo.shop.formats.layouts.flexible import are_flexible_jobs
 from evo.shop.formats.layouts.lines import Line, Lines, Size
 from evo.shop.formats.layouts.transitions import CHANGEOVER_WORDS, TRANSPORT_WORDS
 from evo.shop.formats.numbers import looks_like_number
@@ -82,14 +83,18 @@ def _list_workers(rows: Sequence[Line], size: Size, workers: int) -> bool:
     return True
 
 
-def settle_factories(lines: Lines, size: Size) -> None:
+def settle_factories(lines: Lines, size: Size, extras: Sequence[str]) -> None:
     """Distributed shops have their number of factories between the size and the rows."""
     jobs, machines = size
     line = lines.peek()
     if line is None or not line.text.isdecimal() or min(size) < 2:
         return
     shapes = (jobs, machines), (jobs, 2 * machines), (machines, jobs)
-    if not any(lines.has_block(*shape, skip=1) for shape in shapes):
+    is_matrix = not extras and any(lines.has_block(*shape, skip=1) for shape in shapes)
+    rows = lines.ahead(jobs + 1, skip=1)
+    if not is_matrix and not (
+        len(rows) == jobs and are_flexible_jobs(list(map(lines.parse, rows)), machines)
+    ):
         return
     if (count := lines.take_row("the number of factories").values[0]) != 1:
         raise line.fault(

@@ -32,7 +32,10 @@ TIME_MEANINGS = (
 _NOUNS = ("job", "machine", "options", "step", "plan", "family", "after", "from", "to")
 _IDENTIFIER = re.compile("(?:id|no|nr|num|number|nummer|code|ref|key|index|idx|name|号|编号)s?$")
 _PER_PIECE = re.compile(r"(?:/ ?|[ _]?per[ _]?)(?:piece|pcs?|unit|part|item)\b|[ _]each$", re.I)
-_PER_LOT = re.compile(r"(?:/ ?|[ _]?per[ _]?)(?:batch|lot|order|job|run)(?![a-z])", re.IGNORECASE)
+_PER_LOT = re.compile(
+    r"(?:/ ?|[ _]?per[ _]?)(?:batch|lot|order|job|run)(?![a-z])|^(?:batch|lot)[ _]?(?=set.?up)",
+    re.IGNORECASE,
+)
 _TOTALS = re.compile(
     "(?:sub)?totals?|sum|average|mean|summe|(?:ins)?gesamt|somme|summ?a|totale|totaal"
 )

@@ -13,7 +13,9 @@ from evo.shop.formats.tables.sheets import Row
 from evo.shop.formats.tables.table import Table
 
 # A job and a step, as in J1-O2 or O(1,2), and as in O12 or j0102 with steps of so many digits.
+_NAMED_STEP = re.compile(r"(.{1,80}?)[-_ .]{1,3}(?:o|op|step|task)[-_ ]?(\d{1,9})", re.I | re.ASCII)
 _LABELS = [
+    _NAMED_STEP,
     re.compile(r"(\D*+\d{1,9})\D++(\d{1,9})\)?", re.ASCII),
     *(re.compile(rf"(\D*+\d{{1,6}})(\d{{{digits}}})", re.ASCII) for digits in (2, 1, 3)),
 ]
@@ -83,14 +85,20 @@ def _jobs_and_steps(labels: list[str]) -> dict[str, tuple[str, str]] | None:
         steps: dict[str, list[int]] = {}
         for match in matches:
             steps.setdefault(match[1], []).append(int(match[2]))
-        numbers = [int(re.sub(r"\D", "", label)) for label in labels]
-        is_one_count = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
-        jobs_count_up = counts_up([str(int(re.sub(r"\D", "", job))) for job in steps])
         begin_alike = len({each[0] for each in steps.values()}) == 1
         are_routes = begin_alike and all(map(steps_count_up, steps.values()))
-        if 1 < len(steps) < len(labels) and jobs_count_up and are_routes and not is_one_count:
+        is_plain = pattern is _NAMED_STEP or _count_jobs_apart(labels, list(steps))
+        if 1 < len(steps) < len(labels) and are_routes and is_plain:
             return {match[0]: (match[1].replace("(", ""), match[2]) for match in matches}
     return None
+
+
+def _count_jobs_apart(labels: list[str], jobs: list[str]) -> bool:
+    """Whether the jobs count up, and the labels are not just one count, as J10 to J29 are."""
+    numbers = [int(re.sub(r"\D", "", label, flags=re.ASCII)) for label in labels]
+    is_one_count = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    job_numbers = [str(int(re.sub(r"\D", "", job, flags=re.ASCII))) for job in jobs]
+    return counts_up(job_numbers) and not is_one_count
 
 
 def steps_count_up(steps: Sequence[int]) -> bool:
@@ -101,31 +109,54 @@ def steps_count_up(steps: Sequence[int]) -> bool:
 
 def claim_job_key(table: Table) -> bool:
     """Take the column with which the steps begin anew, unless a heading has named the jobs."""
-    steps = next(filter(table.holds_numbers, table.offers("step")), None)
-    named = [column for column in table.offers("job") if column != steps]
+    named = table.offers("job")
+    numeric = (c for c in table.offers("step") if c not in named and table.holds_numbers(c))
     numbered = [c for c in table.free_columns() if headings.looks_like_machine(table.heading(c))]
     is_long = any(table.offers(key, Fit.USUAL) for key in ("machine", "options", "duration"))
-    if steps is None or not (is_long or (numbered and not table.offers("job"))):
+    if (steps := next(numeric, None)) is None or not (is_long or (numbered and not named)):
         return False
-    for column in named:
-        labels_rows = len(set(table.values(column))) == len(table.rows)
-        if table.guesses[column]["job"] <= Fit.PLAIN or not labels_rows:
-            return False
-    for column in table.free_columns():
-        is_open = column not in (steps, *numbered) and table.guesses[column].keys() <= {
-            "route",
-            "plan",
-        }
-        fewest_jobs = 2 if named else 1
-        if is_open and _count_routes(table, column, steps) >= fewest_jobs:
-            table.assign(column, "job")
-            heading = table.heading(column)
-            table.warn(
-                f"the steps begin anew with each {quoted(heading)}, so that is read as the job; "
-                f"confirm with {column_advice(heading, 'job')}"
-            )
+    if any(table.guesses[c]["job"] <= Fit.PLAIN or _repeats(table, c) for c in named):
+        return False
+    candidates = [
+        column
+        for column in table.free_columns()
+        if column not in (steps, *numbered) and table.guesses[column].keys() <= {"route", "plan"}
+    ]
+    corner = table.corner
+    is_label = corner is not None and (corner in candidates or corner not in table.guesses)
+    if corner is not None and is_label and _repeats(table, corner):
+        candidates = [column for column in candidates if column == corner]
+    for column in candidates:
+        if _count_routes(table, column, steps) >= (2 if named else 1):
+            _take_as_job(table, column, "the steps begin anew with each")
             return True
     return False
+
+
+def _repeats(table: Table, column: int) -> bool:
+    return len(set(table.values(column))) < len(table.rows)
+
+
+def claim_repeated_key(table: Table) -> bool:
+    """Where rows have machines and times, a first column or a routing that repeats is the job."""
+    if not (table.offers("machine", Fit.USUAL) and table.offers("duration", Fit.USUAL)):
+        return False
+    for column in table.free_columns():
+        found, keys = table.guesses[column].keys(), [row.at(column) for row in table.rows]
+        is_open = found <= {"route", "plan"} and (column == table.corner or bool(found))
+        if is_open and all(keys) and len(set(keys)) < len(keys):
+            _take_as_job(table, column, "several rows have the same")
+            return True
+    return False
+
+
+def _take_as_job(table: Table, column: int, evidence: str) -> None:
+    table.assign(column, "job")
+    heading = table.heading(column)
+    table.warn(
+        f"{evidence} {quoted(heading)}, so that is read as the job; "
+        f"confirm with {column_advice(heading, 'job')}"
+    )
 
 
 def _count_routes(table: Table, key: int, step: int) -> int:

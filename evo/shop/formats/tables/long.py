@@ -15,7 +15,7 @@ from evo.shop.formats.tables.job_keys import steps_count_up
 from evo.shop.formats.tables.jobs import Names, Step, make_job, rows_by_job
 from evo.shop.formats.tables.sheets import Row
 from evo.shop.formats.tables.table import Table, is_nothing
-from evo.shop.formats.tables.unstated import refuse_joint_resources
+from evo.shop.formats.tables.unstated import refuse_joint_resources, refuse_rows_by_thing
 from evo.shop.model.instance import ShopKind
 
 # Such as 20A, which planners put between 20 and 30.
@@ -238,6 +238,7 @@ def _step(table: Table, rows: list[Row], options: dict[int, list[OptionDraft]]) 
     for row in rows:
         for option in options[row.number]:
             if merged.setdefault(option.machine, option) is not option:
+                refuse_rows_by_thing(table, rows[0], row)
                 message = f"{repeats} on the same machine; give each operation another step"
                 raise table.fault(row, "step", message)
     if not any(map(str.isdigit, step)):
@@ -253,6 +254,7 @@ def _require_single_visits(table: Table, plan: Sequence[Step]) -> None:
     for operation, (row, *_) in plan:
         only, *others = operation.options
         if not others and (first := first_rows.setdefault(only.machine, row)) is not row:
+            refuse_rows_by_thing(table, first, row)
             column = "machine" if "machine" in table.columns else "job"
             job, machine = quoted(table.text(row, "job")), quoted(table.text(row, "machine"))
             message = (

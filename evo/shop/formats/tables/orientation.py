@@ -9,6 +9,7 @@ from evo.shop.formats.tables.header_rows import Header, counts_up, find_header, 
 from evo.shop.formats.tables.headings import Fit
 from evo.shop.formats.tables.job_keys import (
     claim_job_key,
+    claim_repeated_key,
     refuse_steps_without_jobs,
     split_labels,
     with_columns,
@@ -40,6 +41,8 @@ def open_job_table(sheet: Sheet, context: Context, has_routes: bool) -> Table:
     if not has_routes and (split := split_labels(table)):
         return split
     if not (turn or has_routes or claim_job_key(table) or header.is_sure or table.offers("job")):
+        if claim_repeated_key(table):
+            return table
         lacks_jobs = _has_no_job_column(table)
         if lacks_jobs or table.corner in table.offers("step"):
             refuse_steps_without_jobs(table)

@@ -36,7 +36,9 @@ def refuse_other_shape(table: Table) -> None:
     if not times or table.offers("machine", Fit.SAID):
         return
     names = [table.heading(column) for column in times]
-    are_machines = _is_series(names) or most(map(headings.looks_like_machine, names))
+    # Headings such as col1, col2 and col3 are a series too, but one that takes in the first column.
+    is_series = _is_series(names) and not (table.is_job_guessed and _is_in_series(table, names))
+    are_machines = is_series or most(map(headings.looks_like_machine, names))
     repeat = None if "step" in table.columns else _repeated_job(table)
     lacks_steps = repeat is not None
     if repeat:
@@ -213,6 +215,11 @@ def _is_series(names: Sequence[str]) -> bool:
     return any(count > 1 and 2 * count >= len(names) for count in stems.values())
 
 
+def _is_in_series(table: Table, names: Sequence[str]) -> bool:
+    first = table.heading(min(table.guesses))
+    return _has_digit(first) and _is_series([first, names[-1]])
+
+
 def _has_digit(name: str) -> bool:
     return any(map(str.isdigit, name))
 
@@ -222,9 +229,10 @@ def _has_times(table: Table, column: int) -> bool:
 
 
 def _holds_labels(table: Table, column: int) -> bool:
-    """Whether each row has a name there."""
+    """Whether each row has a name there, which may be a machine's."""
     is_named = all(row.at(column)[:1].isalpha() for row in table.rows)
-    return is_named and not table.guesses[column].keys() & {"job", "step"}
+    is_other = any(map(headings.is_detail, headings.words(table.heading(column))[:1]))
+    return is_named and not (is_other or table.guesses[column].keys() & {"job", "step"})
 
 
 def _recurs_across_jobs(table: Table, column: int) -> bool:
@@ -240,7 +248,7 @@ def _holds_codes(table: Table, column: int, times: Sequence[int]) -> bool:
         return False
     others = (_number(value) for other in times if other != column for value in table.values(other))
     codes = len(set(values))
-    is_small = codes < len(values) and 2 * codes < max(others, default=0)
+    is_small = codes < len(values) and 3 * codes < max(others, default=0)
     return is_small or (counts_up(values) and len(times) > 1)
 
 

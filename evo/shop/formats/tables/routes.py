@@ -78,9 +78,11 @@ def _timed_columns(table: Table, free: list[int]) -> list[int]:
         if all(fit is Fit.WEAK or key == "step" for key, fit in table.guesses[column].items())
         and not headings.is_detail(table.heading(column))
     ]
+    timed = [c for c in unknown if (cells := table.values(c)) and all(map(timed_machines, cells))]
+    # Beside columns of times, a single "east (2)" is rather a remark.
     if any(table.holds_numbers(column) and not table.guesses[column] for column in unknown):
-        return []
-    return [c for c in unknown if (cells := table.values(c)) and all(map(timed_machines, cells))]
+        return [c for c in timed if any(timed_machines(cell)[1:] for cell in table.values(c))]
+    return timed
 
 
 class StepReader:

@@ -128,8 +128,13 @@ class Table:
                 raise self.row_fault(self.header, message)
 
     def _could_be(self, meaning: str) -> list[int]:
-        """The free columns whose values would do, those with unknown headings first."""
-        fitting = (c for c in self.free_columns() if meaning != "duration" or self.holds_numbers(c))
+        """The free columns whose headings and values would do, those of no known meaning first."""
+        fitting = (
+            column
+            for column in self.free_columns()
+            if Fit.PLAIN not in self.guesses[column].values()
+            and (meaning != "duration" or self.holds_numbers(column))
+        )
         return sorted(fitting, key=lambda column: bool(self.guesses[column]))
 
     def refuse_typos(self, meanings: Collection[str]) -> None:

@@ -36,9 +36,26 @@ def review_unread_columns(table: Table) -> None:
                 f"{column_advice(heading, 'count')}, and else {column_advice(heading, 'ignore')}"
             )
             raise table.fault(table.header, column, message)
-        for thing, pattern in _THINGS.items():
-            if any(map(pattern.fullmatch, words)) and not headings.is_detail(words[-1]):
-                table.warn(f"a shop cannot state {thing}, so the plan ignores {quoted(heading)}")
+        if thing := _thing_in(heading):
+            table.warn(f"a shop cannot state {thing}, so the plan ignores {quoted(heading)}")
+
+
+def refuse_rows_by_thing(table: Table, first: Row, second: Row) -> None:
+    """Two rows of an operation on one machine may be for two workers or factories."""
+    for column in table.free_columns():
+        heading = table.heading(column)
+        if (thing := _thing_in(heading)) and first.at(column) != second.at(column):
+            message = (
+                f"this row differs from {table.sheet.row_name(first.number)} by its "
+                f"{quoted(heading)}, but a shop cannot state {thing}; only machines are scheduled"
+            )
+            raise table.fault(second, column, message)
+
+
+def _thing_in(heading: str) -> str | None:
+    words = headings.words(heading)
+    named = (thing for thing, pattern in _THINGS.items() if any(map(pattern.fullmatch, words)))
+    return next((thing for thing in named if not headings.is_detail(words[-1])), None)
 
 
 def refuse_orders_by_product(
@@ -82,8 +99,10 @@ def refuse_joint_resources(
 
     def is_joint(cell: str, parts: list[str]) -> bool:
         is_split, recur = len(lists[cell]) > 1, any(occurrences[part] > 1 for part in parts)
-        is_resource = "resources" in words or ("resource" in words and ";" not in cell)
+        is_resource = "resource" in words and ";" not in cell
         numbered = [part[-1].isdigit() for part in parts]
+        if "resources" in words and not are_alike(parts):
+            return True
         if _TOGETHER.search(cell):
             stands_alone = any(part in parts_of for part in parts)
             return are_alike(parts) or stands_alone or (recur and (is_resource or any(numbered)))
@@ -99,12 +118,12 @@ def refuse_joint_resources(
 
     joint = {cell for cell, parts in parts_of.items() if parts[1:] and is_joint(cell, parts)}
     for row in (row for row in table.rows if row.at(column) in joint):
-        is_one_name = bool(_TOGETHER.search(row.at(column)))
-        other = "it is one machine's name" if is_one_name else "any one of them will do"
+        other = f"it is one machine's name, use {column_advice(heading, 'machine')}"
+        if not _TOGETHER.search(row.at(column)):
+            other = f"any one of them will do, use {column_advice(heading, 'options')}"
         message = (
             f"{quoted(row.at(column))} may be needed together, but a shop cannot state workers or "
-            "any second resource of an operation; put those in a column of their own, or if "
-            f"{other}, use {column_advice(heading, 'machine' if is_one_name else 'options')}"
+            f"an operation's second resource; put those in a column of their own, or if {other}"
         )
         raise table.fault(row, column, message)
     if "resources" in words and any("," in cell and names[1:] for cell, names in lists.items()):

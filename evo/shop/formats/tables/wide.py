@@ -60,7 +60,7 @@ def claim_machine_columns(table: Table, machines: Names) -> list[MachineColumn]:
             MachineColumn(machines.number(table.header, column), column, setups.get(column))
         )
     if not claimed and "route" in table.columns:
-        message = "the routes have no times; write them as in saw(30) > press(45), or add 'times'"
+        message = "found no times in or beside the routes; write them as in saw(30) > press(45)"
         raise table.fault(table.header, "route", message)
     if not claimed:
         message = "the header names no machine; add a column for each, or machine and duration"
