@@ -39,6 +39,9 @@ def audit(
     arguments = arguments | {"under_way": True}
     instance, account, _ = examine(source, arguments)
     saved = read_result(path, instance)
+    if saved.due_time and instance.due_time is None and Path(source).is_file():
+        arguments = arguments | {"due_time": saved.due_time}
+        instance, account, _ = examine(source, arguments)
     if arguments.get("shop") is None and saved.shop not in (None, instance.shop):
         stated = instance.shop
         instance, account, _ = examine(source, arguments | {"shop": str(saved.shop)})

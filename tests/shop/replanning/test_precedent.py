@@ -64,6 +64,12 @@ def test_a_stability_is_kept_until_another_replaces_it(orders):
     assert objectives == [steady.objective, f"{TARDINESS}+2*plan-distance", TARDINESS]
 
 
+def test_verify_takes_the_due_time_from_the_result(orders):
+    solved(orders, output="run")
+    done = CliRunner().invoke(app, f"verify {orders} run --start 2027-06-07T08:00 --unit hours")
+    assert (done.exit_code, done.stdout) == (0, f"valid job shop schedule: {TARDINESS} 2\n")
+
+
 def test_a_front_is_kept(orders):
     solved(orders, objective=[TARDINESS, "makespan"], output="run")
     assert evo.replan(orders, "run", now=0, **QUICK).objectives == (TARDINESS, "makespan")
