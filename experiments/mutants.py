@@ -27,9 +27,9 @@ from pathlib import Path
 from types import CodeType, FunctionType
 from typing import NamedTuple
 
-import hypothesis
 import pytest
 from _pytest.runner import runtestprotocol
+from hypothesis import Phase, settings
 
 VERIFIER = "evo/shop/model/verifier.py"
 # Code that starts Ray, picks addresses, ends processes or sends work to them is never changed.
@@ -76,8 +76,6 @@ class Mutant(NamedTuple):
 
 
 def replacements(node):
-    """What may stand in for this node."""
-
     def changed(**fields):
         return type(node)(**vars(node) | fields)
 
@@ -146,15 +144,16 @@ def codes_in(code):
 
 def take_on(mutant, functions):
     """Give the living function the mutant's code. A kernel is then compiled from that."""
-
-    def identity(node):
-        return type(node), ast.dump(node, include_attributes=True)
+    wanted, new = ast.dump(mutant.node, include_attributes=True), mutant.replacement
+    if isinstance(new, ast.Pass):
+        # A statement that is only skipped leaves a generator one, and a closure its variables.
+        new = ast.If(ast.Constant(False), [mutant.node], [])
 
     class Replacing(ast.NodeTransformer):
         def visit(self, node):
             is_near = getattr(node, "lineno", None) == mutant.node.lineno
-            if is_near and identity(node) == identity(mutant.node):
-                return ast.copy_location(mutant.replacement, node)
+            if is_near and ast.dump(node, include_attributes=True) == wanted:
+                return ast.copy_location(new, node)
             return self.generic_visit(node)
 
     path = Path(mutant.path).resolve()
@@ -338,9 +337,9 @@ def main():
     # A test that imports Ray then fails, and so takes no part.
     sys.modules["ray"] = None
     # Any failing example will do, so none is shrunk.
-    phases = [hypothesis.Phase.explicit, hypothesis.Phase.generate]
-    hypothesis.settings.register_profile("mutants", phases=phases, report_multiple_bugs=False)
-    hypothesis.settings.load_profile("mutants")
+    phases = [Phase.explicit, Phase.generate]
+    settings.register_profile("mutants", phases=phases, report_multiple_bugs=False)
+    settings.load_profile("mutants")
     flags = ["-q", "--tb=no", "-p", "no:cacheprovider", f"--basetemp={options.folder / 'tests'}"]
     flags.append("--continue-on-collection-errors")
     return pytest.main([*flags, *options.tests], plugins=[Trial(options)])

@@ -6,6 +6,7 @@ from scipy import stats
 
 import evo
 from evo.algorithms.differential import DifferentialBase
+from evo.algorithms.trial_vectors import leaders_for
 from tests.points import sphere, spy_on, started
 
 
@@ -154,3 +155,37 @@ def test_a_strategy_needs_the_member_and_its_donors(strategy, fewest):
     assert len(algorithm.step(state, search)["costs"]) == fewest
     with pytest.raises(evo.InputError, match=str(fewest)):
         started({"preset": "de", "strategy": strategy, "population": fewest - 1})
+
+
+@pytest.mark.parametrize("are_alike", [False, True])
+def test_on_a_plateau_of_whole_costs_l_shade_restarts_only_if_the_genomes_agree(
+    monkeypatch, are_alike
+):
+    algorithm, search, state = started({"preset": "l-shade", "population": 6})
+    fresh = spy_on(monkeypatch, DifferentialBase, "fresh_members")
+    genomes = np.ones((6, 3)) if are_alike else state["genomes"]
+    algorithm.step(state | {"genomes": genomes, "costs": np.full(6, 7)}, search)
+    assert bool(fresh) == are_alike
+
+
+def test_l_shade_can_do_without_an_archive():
+    algorithm, search, state = started({"preset": "l-shade", "archive_size": 0, "population": 8})
+    assert len(algorithm.step(state | {"costs": state["costs"] + 99}, search)["retired"]) == 0
+
+
+def test_l_shade_learns_from_members_without_a_cost_and_from_a_cr_of_zero(contest):
+    def half_defined(x):
+        return sphere(x) if x[0] > 0 else np.inf
+
+    algorithm, search, state = started({"preset": "l-shade"}, half_defined)
+    # A mean this far below 0 makes every CR 0.
+    before = state | {"means": np.array([[0.5, -9]])}
+    rates, trials, state = contest(algorithm, search, before)
+    rescued = rates.scales[np.isinf(before["costs"]) & np.isfinite(trials.costs)]
+    assert state["means"][0] == pytest.approx([np.average(rescued, weights=rescued), 0])
+
+
+@pytest.mark.parametrize(("share", "count"), [(0, 2), (0.11, 4), (1, 40)])
+def test_the_leaders_are_a_share_of_the_best_and_at_least_two(share, count):
+    costs = np.random.default_rng(0).permutation(40)
+    assert sorted(costs[leaders_for("current-to-pbest/1/bin", costs, share)]) == list(range(count))

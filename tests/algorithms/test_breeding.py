@@ -1,17 +1,20 @@
 """One generation of the genetic algorithms, seen through the calls of their operators."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from deap import base, tools
 
 import evo
 from evo.algorithms.differential import DifferentialBase
+from evo.algorithms.genetic import Genetic
 from evo.core.archive import Member
 from evo.operators.crossover import SimulatedBinary
 from evo.operators.perturbation import Polynomial
 from evo.operators.replacement import Generational
 from evo.operators.selection import Tournament
-from tests.points import sphere, spy_on, started
+from tests.points import Numbers, model_of, sphere, spy_on, started
 
 GA = {"preset": "ga", "population": 10}
 BITS = evo.Integers(0, 1, 4)
@@ -212,3 +215,61 @@ def test_improvements_are_made_by_chance_and_written_back_unless_worse(monkeypat
     state = started(settings)[2]
     assert (state["genomes"] == answer).mean() == pytest.approx(share, abs=0.04)
     assert state["costs"].tolist() == [sphere(x) for x in state["genomes"]]
+
+
+def test_a_lone_copy_of_a_parent_is_not_distinct(monkeypatch):
+    pools = spy_on(monkeypatch, Generational, "survivors")
+    copies = {"crossover_rate": 0, "mutation_rate": 0, "offspring": 1}
+    algorithm, search, state = started(GA | copies | {"distinct": True})
+    algorithm.step(state, search)
+    assert np.array_equal(pools[0][0][1], state["genomes"])
+
+
+def test_newcomers_need_memory_too(monkeypatch):
+    monkeypatch.setattr("evo.limits.POPULATION_BYTES", 50 * 3 * 8)
+    with pytest.raises(evo.InputError, match="51 genomes"):
+        started(GA | {"offspring": 30, "newcomers": 21})
+
+
+def test_de_refuses_a_population_that_would_not_fit_in_memory(monkeypatch):
+    monkeypatch.setattr("evo.limits.POPULATION_BYTES", 50 * 3 * 8)
+    with pytest.raises(evo.InputError, match="51 genomes"):
+        started({"preset": "de", "population": 51})
+
+
+def test_seeding_ends_at_the_target(monkeypatch):
+    seeds = iter(np.outer([3, 2, 1, 0], np.ones(3)))
+    monkeypatch.setattr("evo.operators.plain_search.RandomSolutions.construct", lambda *_: seeds)
+    started(GA | {"constructor": "random-solutions"}, target=12)
+    assert len(list(seeds)) == 2
+
+
+def test_an_improvement_is_kept_even_if_the_encoding_loses_it(monkeypatch):
+    monkeypatch.setattr("evo.operators.plain_search.HillClimbing.improve", lambda *_: np.zeros(3))
+    algorithm, search, state = started(GA | {"improver": "hill-climbing", "improver_rate": 0})
+    monkeypatch.setattr(type(algorithm.encoding), "encode", lambda *_: np.ones(3))
+    replace(algorithm, improver_rate=1).improve_some(state["genomes"], state["costs"], search)
+    assert search.best_cost == 0 < min(state["costs"])
+
+
+@pytest.mark.parametrize(("preset", "objectives"), [("ga", 1), ("nsga2", 2)])
+def test_diversity_is_the_share_of_genes_that_differ_from_the_best_members(preset, objectives):
+    [algorithm] = model_of({"preset": preset}, space=BITS, objectives=objectives).algorithms
+
+    def diversity(genomes, best):
+        costs = np.where(np.arange(len(genomes)) == best, 0.0, 1.0)
+        costs = costs if objectives == 1 else np.column_stack((costs, -costs, 0 * costs))
+        return algorithm.diversity({"genomes": np.array(genomes), "costs": costs})
+
+    assert diversity([[0, 0, 0, 0], [1, 1, 0, 0], [1, 1, 1, 0]], best=1) == 3 / 8
+    assert (diversity([[0], [1]], best=0), diversity([[0]], best=0)) == (1, 0)
+    for best in (0, 7, 39):
+        assert diversity(np.arange(40)[:, np.newaxis] == [best] * 4, best) == 1
+
+
+def test_an_epoch_has_fewer_generations_the_more_genes_they_handle():
+    problem = Numbers()
+    lengths = [
+        Genetic(population=100).generations_per_epoch(problem) for problem.size in (1, 1000, 10**7)
+    ]
+    assert lengths[0] > lengths[1] > 100 and lengths[2] == 1

@@ -177,3 +177,16 @@ def test_the_usual_shares_follow_the_problems_size(size, shares):
     algorithm, _, state = started({"preset": "annealing"}, space=evo.Reals(0, 1, size))
     assert (algorithm.first_acceptance, algorithm.last_acceptance) == shares
     assert state["temperature"] == 0
+
+
+def test_each_walk_moves_among_its_own_neighbours(monkeypatch):
+    algorithm, search, state = annealing(monkeypatch, [-1, 5, 5, -2, -3, 5], tries=2, population=3)
+    state = algorithm.step(state | {"accepted": np.array(0.25)}, search)
+    assert state["costs"].tolist() == [-1, -2, -3]
+
+
+def test_hill_climbing_makes_no_mutant_once_the_target_is_met(monkeypatch):
+    settings = {"preset": "ga", "improver": "hill-climbing", "improver_rate": 0}
+    algorithm, search, _ = started(settings, target=99)
+    calls = spy_on(monkeypatch, Polynomial, "mutate")
+    assert algorithm.improver.improve(np.ones(3), search).tolist() == [1, 1, 1] and not calls

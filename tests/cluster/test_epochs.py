@@ -16,7 +16,7 @@ from evo.cluster.run_state import RunState
 from evo.core.protocols import Algorithm
 from evo.core.stop import Stop
 from evo.errors import PartFailure
-from tests.points import Numbers, column
+from tests.points import Numbers, column, spy_on
 
 FALLING = list(range(90, 0, -1))
 # A power of two, so that sums of it are exact.
@@ -243,3 +243,43 @@ def test_each_island_and_each_seed_has_random_numbers_of_its_own():
     models = [replace(model_of([9], [9]), seed=seed) for seed in (1, 2, 1)]
     states = [str(new_island(model, number).rng_state) for model in models for number in (0, 1)]
     assert len(set(states)) == 4 and np.array_equal(states[:2], states[4:])
+
+
+def test_two_islands_trade_too():
+    _, state = run(model_of([10], [20], migration={"count": 1, "interval": 1}, generations=2))
+    assert [island.archive.score for island in state.islands] == [10, 10]
+
+
+@pytest.mark.parametrize("workers", [1, 2, 5])
+def test_each_free_worker_gets_one_task_and_no_task_is_empty(monkeypatch, workers):
+    submitted, collected = (spy_on(monkeypatch, LocalExecutor, m) for m in ("submit", "collect"))
+    waiting = []
+
+    def count(_):
+        waiting.append(1 + len(submitted) - sum(len(outcomes) for _, outcomes in collected))
+
+    run(model_of([9], [9], [9], generations=12), workers=workers, observe=count)
+    assert max(waiting) == min(3, workers)
+    assert all(task.argument.islands for (_, task), _ in submitted)
+
+
+def test_a_busy_island_may_use_the_last_moments_of_the_run():
+    _, state = run(model_of(Scripted(finds=[9], finishes_at=0), [8], time_limit=0.2), workers=2)
+    assert state.best_cost == 8
+
+
+def test_meeting_the_target_exactly_ends_an_epoch_for_the_other_islands():
+    assert [each.island.generation for each in epoch_of(model_of([5], [9], target=5))] == [0, -1]
+
+
+def test_a_callback_hears_of_each_generation_once_though_islands_finish_early():
+    heard, scripts = [], [Scripted(finds=[9], finishes_at=last) for last in (1, 3)]
+    run(model_of(*scripts), on_generation=lambda row: heard.append(row.generation))
+    assert heard == [0, 1, 2, 3]
+
+
+def test_a_callback_hears_nothing_of_a_generation_that_was_cut_short():
+    heard = []
+    model = model_of(Scripted(finds=[9], ticks=4), time_limit=1.25)
+    run(model, on_generation=lambda row: heard.append(row.generation))
+    assert heard == [0, 1]

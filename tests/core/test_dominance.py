@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import evo
-from evo.core.dominance import as_rows, dominates, hypervolume, ranks, thinned
+from evo.core.dominance import as_rows, crowding, dominates, hypervolume, ranks, thinned
 from evo.core.front import Front, Objectives
 from tests.points import model_of
 
@@ -135,3 +135,33 @@ def test_a_front_needs_a_member_and_a_finite_reference_for_each_objective():
     for reference in ([1.0], [1.0, np.inf]):
         with pytest.raises(evo.InputError, match="reference"):
             model_of({}, objectives=2).problem.set_front(reference, None)
+
+
+@pytest.mark.parametrize("scale", [1, 0.01])
+def test_room_is_a_share_of_each_range_and_a_constant_objective_adds_none(scale):
+    values = np.array([[0, 10, 7], [1, 6, 7], [3, 5, 7], [4, 0, 7]]) * scale
+    assert crowding(values)[1:3] == pytest.approx([3 / 4 + 5 / 10, 3 / 4 + 6 / 10])
+
+
+def test_a_front_beyond_the_reference_point_is_as_far_off_as_its_nearest_member():
+    assert front_after([(1, 8), (6, 2)], reference=(5, 5)).score == 1 / 2
+
+
+def test_in_three_objectives_too_a_full_front_drops_the_least_volume():
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        points = rng.dirichlet([1, 1, 1], 7)
+        scaled = (points - points.min(axis=0)) / np.ptp(points, axis=0)
+        inner = set(range(7)) - set(points.argmin(axis=0))
+        left = {k: hypervolume(np.delete(scaled, k, axis=0), np.full(3, 1.1)) for k in inner}
+        wanted = np.delete(points, max(left, key=left.get), axis=0)
+        assert set(values_of(front_after(points, size=6))) == set(map(tuple, wanted))
+
+
+def test_members_that_cover_more_together_stay_though_thinning_would_drop_one():
+    old = [(0, 100), (50, 50), (100, 0)]
+    front = front_after(old, size=3)
+    # These crowd the middle member, so that it alone adds least. Either is worse in its place.
+    rivals = np.array([[45, 60, 0], [60, 45, 0]], float)
+    assert front.with_solutions(rivals, rivals) is front
+    assert values_of(front_after(old, [(45, 60), (60, 45), (-1, 101)], size=3))[1] == (50, 50)

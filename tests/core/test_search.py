@@ -1,17 +1,19 @@
 """The budget and the archive as a part sees them."""
 
 import math
+import time
 
 import numpy as np
 import pytest
 
+from evo.algorithms.genetic import Genetic
 from evo.core.archive import Best
 from evo.core.individuals import Individuals
 from evo.core.protocols import Encoding
 from evo.core.stop import Stop
 from evo.errors import PartFailure
 from evo.operators.evaluation import evaluate_genomes
-from tests.points import Numbers, column
+from tests.points import Numbers, column, model_of
 from tests.searches import search_on
 
 WORST = Numbers.worst_cost
@@ -154,3 +156,29 @@ def test_the_islands_shares_are_even_and_add_up_to_the_budget(islands):
 )
 def test_progress_is_that_of_the_nearest_count_or_else_of_the_clock(stop, progress):
     assert stop.progress(generation=250, spent_share=0.1, seconds=6) == progress
+
+
+def test_a_signal_stops_the_calls_of_a_function_within_a_batch():
+    def function(x):
+        # The search is asked only every so often, so a call must take some time.
+        time.sleep(0.005)
+        calls.append(x)
+        return 1.0
+
+    calls = []
+    search = search_on(model_of({}, function).problem, interrupted=lambda: len(calls) >= 3)
+    costs = search.evaluate(np.zeros((500, 3)))
+    assert search.cut_short and np.isfinite(costs).sum() == search.evaluations == len(calls) < 500
+
+
+def test_a_signal_stops_the_scoring_of_large_genomes_early():
+    problem = Numbers()
+    problem.size = 100_000
+    search = search_on(problem, interrupted=lambda: True)
+    assert 0 < np.sum(evaluate_genomes(Plain(), column(*range(50)), search) < WORST) < 50
+
+
+def test_the_first_population_is_audited_even_if_it_holds_no_record():
+    algorithm = Genetic(encoding=Plain(error=1))
+    with pytest.raises(PartFailure, match="correct its method"):
+        algorithm.start(search_on(Numbers(), archive=archive_of(-1, -1)))

@@ -1,5 +1,6 @@
 import random
 from collections import Counter
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -47,3 +48,17 @@ def test_linear_order_keeps_a_segment_and_fills_from_the_left():
 
 def test_linear_order_draws_a_segment_for_each_child():
     assert len(families(LinearOrderCrossover())) > 6 * 5 / 2
+
+
+def test_both_children_of_linear_order_are_filled_from_the_left():
+    def children(filler, donor):
+        for first, last in combinations(range(6), 2):
+            rest = [gene for gene in filler if gene not in donor[first : last + 1]]
+            yield (*rest[:first], *donor[first : last + 1], *rest[first:])
+
+    wanted = product(children(FATHER, MOTHER), children(MOTHER, FATHER))
+    assert families(LinearOrderCrossover()).keys() == set(wanted)
+
+
+def test_an_order_of_one_gene_stays_as_it_is():
+    assert families(OrderCrossover(), [0], [0]).keys() == {((0,), (0,))}

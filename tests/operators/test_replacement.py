@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -34,3 +36,10 @@ def test_proportional_survival_draws_from_both_and_keeps_the_best():
     draws = [survivors(Proportional(), [3, 2, 6], seed) for seed in range(60)]
     assert all(1 in rows for rows in draws)
     assert set(np.ravel(draws)) == set(range(6))
+
+
+def test_the_best_of_both_are_those_that_sorting_gives():
+    for offspring in product(range(7), repeat=2):
+        costs = PARENTS + list(offspring)
+        by_merit = sorted(range(5), key=lambda row: (costs[row], -row))
+        assert survivors(BestOfBoth(), list(offspring)) == sorted(by_merit[:3])
