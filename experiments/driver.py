@@ -28,6 +28,7 @@ import evo
 from evo.cluster import archipelago
 from evo.cluster.ray_executor import GATHER_SECONDS_PER_WORKER, RayExecutor, ray_executor
 from evo.cluster.warm_up import warm_up
+from evo.cluster.worker_pool import Demand
 from experiments.tables import print_table
 
 SHOP, POPULATION, EPOCHS = "tai-os-20x20-1", 100, 2000
@@ -87,7 +88,7 @@ def efficiency(workers, cost, mode):
 
 if __name__ == "__main__":
     rows = []
-    with ray_executor(dict, 2, None, 60) as pool:
+    with ray_executor(dict, Demand(2, 60), None) as pool:
         pool.wait_until_ready()
         for count in map(int, sys.argv[1:] or (8, 100, 1000)):
             for kind in ("synchronous", "asynchronous"):

@@ -8,8 +8,11 @@ from evo.algorithms.trial_vectors import Rates
 from evo.core.dominance import as_rows, best_first, dominates, ranks, thinned
 from evo.core.individuals import Individuals
 from evo.core.part import parameter
+from evo.core.problem import Cost
 from evo.core.protocols import State
 from evo.core.search import Search
+from evo.core.steady_state import Child
+from evo.kernels.arrays import Floats
 
 
 class Gde3(DifferentialBase, ParetoPopulation):
@@ -18,6 +21,8 @@ class Gde3(DifferentialBase, ParetoPopulation):
     Each member meets a trial made from scaled differences of others. If one of the two is at least
     as good in every objective it alone stays, and otherwise both do. The population is then cut
     back by rank. From the last rank that fits, the most crowded members go a few at a time.
+
+    In the steady state each trial joins the population, which is then cut back.
     """
 
     scale: float = parameter(0.5, "F, by which differences are multiplied.", low=0, high=2)
@@ -25,12 +30,25 @@ class Gde3(DifferentialBase, ParetoPopulation):
         0.1, "CR, the share of genes from the mutant; raise it if genes interact.", low=0, high=1
     )
 
+    def rates(self, state: State, search: Search) -> Rates:
+        count = len(state["costs"])
+        return Rates(np.full(count, self.scale), np.full(count, self.crossover_rate))
+
+    def trial_genomes(self, state: State, rates: Rates, search: Search) -> Floats:
+        """A strategy that is led by the best members knows them by their places."""
+        places = np.argsort(best_first(as_rows(state["costs"])))
+        return super().trial_genomes(state | {"costs": places}, rates, search)
+
+    def settle(self, state: State, child: Child, cost: Cost, search: Search) -> State:
+        return ParetoPopulation.settle(self, state, child, cost, search)
+
+    def with_entrant(self, state: State, entrant: Individuals, search: Search) -> State:
+        return ParetoPopulation.with_entrant(self, state, entrant, search)
+
     def step(self, state: State, search: Search) -> State:
         members = self.members(state)
-        rates = Rates(*(np.full(len(members), each) for each in (self.scale, self.crossover_rate)))
         old = as_rows(members.costs)
-        # A strategy that is led by the best members knows them by their places.
-        trials = self.trials(state | {"costs": np.argsort(best_first(old))}, rates, search)
+        trials = self.trials(state, self.rates(state, search), search)
         new = as_rows(trials.costs)
         is_replaced = dominates(new, old)
         has_lost = dominates(old, new) & ~is_replaced

@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from evo.algorithms.population import PopulationAlgorithm
+from evo.algorithms.steady_population import SteadyPopulation
 from evo.core.archive import Member
 from evo.core.individuals import Individuals, Pool
-from evo.core.part import parameter
+from evo.core.part import Unsuitable, parameter
 from evo.core.problem import Problem
 from evo.core.protocols import Crossover, Mutation, Replacement, Selection, State
 from evo.core.search import Search
+from evo.core.steady_state import Child
 from evo.kernels.arrays import Flags
 from evo.operators.defaults import usual_crossover, usual_mutation
 from evo.operators.strategies import first_strategies
@@ -20,10 +21,13 @@ from evo.operators.strategies import first_strategies
 _MEMORY = "replacement."
 
 
-class Genetic(PopulationAlgorithm):
+class Genetic(SteadyPopulation):
     """Select, cross, mutate, improve and replace, each by a part of your choice.
 
     Beside the members, the state counts the generations for which the best has `stalled`.
+
+    In the steady state the replacement is given one child at a time, so that the usual one puts it
+    in the worst member's place. A child that would be a copy of a parent is always mutated.
     """
 
     offspring: int | None = parameter(
@@ -67,8 +71,34 @@ class Genetic(PopulationAlgorithm):
         problem = search.problem
         encoded = [self.encoding.encode(each.solution, problem) for each in rivals]
         genomes = np.array(encoded, state["genomes"].dtype)
-        entrants = self._equipped(Individuals(genomes, self.evaluate(genomes, search)), problem)
-        return state | self._replace(state, self._members(state, problem) + entrants, search)
+        entrants = Individuals(genomes, self.evaluate(genomes, search))
+        return self.with_entrant(state, entrants, search)
+
+    def with_entrant(self, state: State, entrant: Individuals, search: Search) -> State:
+        members = self._members(state, search.problem)
+        return state | self._replace(
+            state, members + self._equipped(entrant, search.problem), search
+        )
+
+    def check_steady_state(self) -> None:
+        super().check_steady_state()
+        if self.newcomers or self.restart_after is not None:
+            raise Unsuitable("has `newcomers` and `restart_after` only for whole generations")
+
+    def conceive(self, state: State, turn: int, search: Search) -> Child:
+        members = self._members(state, search.problem)
+        parents = members[self.selection.select(members.costs, 2, search)]
+        child = parents[[0]]
+        if search.rng.random() < self._crossover_rate(search.generation):
+            child, _ = self.crossover.cross_individuals(child, parents[[1]], search)
+        is_copy = (child.genomes == parents.genomes).all(axis=1).any()
+        if is_copy or search.rng.random() < self.mutation_rate:
+            child = self.mutation.mutate_individuals(child, search)
+        child.genomes = child.genomes.astype(members.genomes.dtype)
+        return self.child_of(child, search)
+
+    def children_per_generation(self, state: State) -> int:
+        return self.offspring or self.population
 
     def _members(self, state: State, problem: Problem) -> Individuals:
         members = Individuals(state["genomes"], state["costs"], state.get("strategies"))

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from evo.algorithms.differential import DifferentialBase, with_winners
+from evo.algorithms.differential import DifferentialBase, Trial, with_row, with_winners
 from evo.algorithms.trial_vectors import Rates
 from evo.core.individuals import Individuals
 from evo.core.part import parameter
+from evo.core.problem import Cost
 from evo.core.protocols import State
 from evo.core.search import Search
 
@@ -30,13 +31,20 @@ class SelfAdaptiveDifferential(DifferentialBase):
             "crossovers": np.full(len(members), _FIRST_CROSSOVER),
         }
 
-    def step(self, state: State, search: Search) -> State:
+    def rates(self, state: State, search: Search) -> Rates:
         renewed = search.rng.random((2, len(state["costs"]))) < self.renewal
         scales, crossovers = search.rng.random(renewed.shape)
-        rates = Rates(
+        return Rates(
             np.where(renewed[0], _LEAST_SCALE + (1 - _LEAST_SCALE) * scales, state["scales"]),
             np.where(renewed[1], crossovers, state["crossovers"]),
         )
+
+    def with_winner(self, state: State, trial: Trial, cost: Cost, search: Search) -> State:
+        state = super().with_winner(state, trial, cost, search)
+        return with_row(state, trial.target, scales=trial.scale, crossovers=trial.crossover)
+
+    def step(self, state: State, search: Search) -> State:
+        rates = self.rates(state, search)
         trials = self.trials(state, rates, search)
         wins = trials.costs <= state["costs"]
         return {

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from evo.algorithms.differential import ABOUT_STRATEGY, DifferentialBase, with_winners
+from evo.algorithms.differential import ABOUT_STRATEGY, DifferentialBase, Trial, with_winners
 from evo.algorithms.trial_vectors import Rates, StrategyName
 from evo.core.individuals import Individuals
 from evo.core.part import parameter
+from evo.core.problem import Cost
 from evo.core.protocols import State
 from evo.core.search import Search
 from evo.kernels.arrays import Array, Floats, copy, move
@@ -21,6 +22,8 @@ _SCALE, _CROSSOVER = range(2)
 _LARGEST_GAIN = 1e290
 # Costs that differ by less than this share of their size differ only by rounding.
 _ROUNDING = 1e-14
+# In the steady state, a row for each win of the generation: F, CR, the old cost and the new.
+_NO_WINS = np.empty((0, 4))
 
 
 class LShade(DifferentialBase):
@@ -33,7 +36,8 @@ class LShade(DifferentialBase):
     of differences. The worst members leave, so that the size falls evenly to `final_population`.
 
     Unlike in the paper, a mean CR of 0 is not final, and with `restart` a population whose costs
-    have become all alike makes way for a new one.
+    have become all alike makes way for a new one. In the steady state, the memory and the size
+    change after as many trials as there are members.
     """
 
     population: int = parameter(100, "Members at the start.", low=4, high=1_000_000)
@@ -55,8 +59,8 @@ class LShade(DifferentialBase):
         size, costs = self._planned_size(search.progress), state["costs"]
         if self.restart and self._has_converged(state):
             return self.first_state(self.fresh_members(size, search), search)
-        rates = Rates(*_draw_rates(search.stream(), state["means"], len(costs)))
-        trials = self.trials(state, rates, search, state["retired"])
+        rates = self.rates(state, search)
+        trials = self.trials(state, rates, search)
         room = round(self.archive_size * size)
         contest = costs, trials.costs
         following = with_winners(state, trials, trials.costs <= costs) | {
@@ -68,6 +72,28 @@ class LShade(DifferentialBase):
             following |= {name: following[name][kept] for name in ("genomes", "costs")}
         return following
 
+    def rates(self, state: State, search: Search) -> Rates:
+        return Rates(*_draw_rates(search.stream(), state["means"], len(state["costs"])))
+
+    def with_winner(self, state: State, trial: Trial, cost: Cost, search: Search) -> State:
+        beaten, room = [trial.target], round(self.archive_size * len(state["costs"]))
+        contest = state["costs"][beaten], np.array([cost])
+        retired = _retire(
+            search.stream(), state["retired"], room, state["genomes"][beaten], *contest
+        )
+        win = trial.scale, trial.crossover, contest[0][0], cost
+        wins = np.vstack((state.get("wins", _NO_WINS), win))
+        return super().with_winner(state, trial, cost, search) | {"retired": retired, "wins": wins}
+
+    def after_generation(self, state: State, search: Search) -> State | None:
+        if self.restart and self._has_converged(state):
+            return None
+        scales, crossovers, *contest = state.get("wins", _NO_WINS).T.copy()
+        means = _remember(state["means"], Rates(scales, crossovers), *contest)
+        kept = _best_in_their_places(state["costs"], self._planned_size(search.progress))
+        members = {name: state[name][kept] for name in ("genomes", "costs")}
+        return state | members | {"means": means, "wins": _NO_WINS}
+
     def _planned_size(self, progress: float) -> int:
         final = min(self.population, max(self.final_population, self.fewest_members))
         return round(self.population + progress * (final - self.population))
@@ -78,6 +104,13 @@ class LShade(DifferentialBase):
         if not math.isfinite(most) or most - least > _ROUNDING * abs(least):
             return False
         return isinstance(most, float) or self.diversity(state) == 0
+
+
+def _best_in_their_places(costs: Array, size: int) -> Array:
+    """The rows of the best members. Few of them move, since trials are on their way to them."""
+    rows, best = np.arange(min(size, len(costs))), costs.argsort(kind="stable")[:size]
+    rows[~np.isin(rows, best)] = best[best >= size]
+    return rows
 
 
 @kernel

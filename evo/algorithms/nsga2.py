@@ -9,7 +9,7 @@ from evo.core.part import parameter
 from evo.core.problem import Solution
 from evo.core.protocols import Crossover, Mutation, Selection, State
 from evo.core.search import Search
-from evo.kernels.arrays import Indices
+from evo.core.steady_state import Child
 from evo.operators.defaults import usual_crossover, usual_mutation
 from evo.operators.strategies import first_strategies
 
@@ -48,18 +48,23 @@ class Nsga2(ParetoPopulation):
 
     def step(self, state: State, search: Search) -> State:
         parents = self.members(state)
-        # The population is kept best first. Operators take a member's place in it for a cost.
-        ranked = Individuals(parents.genomes, np.arange(1, len(parents) + 1), parents.strategies)
-        pairs = ((self.offspring or self.population) + 1) // 2
-        mates = self.selection.select_on_front(as_rows(parents.costs), 2 * pairs, search)
-        bred = self._breed(ranked, mates, search)
+        bred = self._breed(parents, self.offspring or self.population, search)
         children = self.scored(self.encoding.repair(bred.genomes, search.problem), search)
         children.strategies = bred.strategies
         # Children come first and so win ties, which lets the population drift across plateaus.
         return self.survivors(children + parents).arrays()
 
-    def _breed(self, members: Individuals, parents: Indices, search: Search) -> Individuals:
-        count = self.offspring or self.population
+    def conceive(self, state: State, turn: int, search: Search) -> Child:
+        return self.child_of(self._breed(self.members(state), 1, search), search)
+
+    def children_per_generation(self, state: State) -> int:
+        return self.offspring or self.population
+
+    def _breed(self, scored: Individuals, count: int, search: Search) -> Individuals:
+        # The population is kept best first. Operators take a member's place in it for a cost.
+        members = Individuals(scored.genomes, np.arange(1, len(scored) + 1), scored.strategies)
+        pairs = (count + 1) // 2
+        parents = self.selection.select_on_front(as_rows(scored.costs), 2 * pairs, search)
         children = members[parents]
         mothers = 2 * np.flatnonzero(search.rng.random(len(parents) // 2) < self.crossover_rate)
         if len(mothers):

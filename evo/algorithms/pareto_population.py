@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evo.algorithms.population import PopulationAlgorithm
+from evo.algorithms.steady_population import SteadyPopulation
 from evo.core.archive import Member
 from evo.core.dominance import as_rows, best_first
 from evo.core.individuals import Individuals
@@ -16,7 +16,7 @@ from evo.kernels.arrays import Array
 _STEPS_PER_GENE = 30
 
 
-class ParetoPopulation(PopulationAlgorithm):
+class ParetoPopulation(SteadyPopulation):
     """With several objectives, `costs` has a row for each member. One objective is allowed too."""
 
     serves_fronts = True
@@ -53,3 +53,9 @@ class ParetoPopulation(PopulationAlgorithm):
             costs[altered] = self.evaluate(genomes[altered], search)
         entrants = self.members(self.first_state(Individuals(genomes, costs), search))
         return state | self.survivors(self.members(state) + entrants).arrays()
+
+    def with_entrant(self, state: State, entrant: Individuals, search: Search) -> State:
+        """It joins, and the member that is last by rank and room leaves."""
+        if "strategies" in state and entrant.strategies is None:
+            entrant = self.members(self.first_state(entrant, search))
+        return state | self.survivors(entrant + self.members(state)).arrays()

@@ -4,10 +4,11 @@ from itertools import islice
 
 import numpy as np
 
-from evo.core.part import parameter, usual
-from evo.core.problem import Solution
+from evo.core.part import Unsuitable, parameter, usual
+from evo.core.problem import Cost, Solution
 from evo.core.protocols import Algorithm, Constructor, Improver, State, Walker
 from evo.core.search import Search
+from evo.core.steady_state import Child, SteadyState
 
 
 def _holding(solution: Solution, search: Search) -> State:
@@ -58,7 +59,7 @@ class Trajectory(Algorithm):
         return {**_holding(last, search), "progress": np.array(search.progress)}
 
 
-class Sampling(Algorithm):
+class Sampling(SteadyState):
     """Run a constructor alone, until it has no more solutions or the budget ends."""
 
     constructor: Constructor = parameter(usual("constructor"), "Makes the solutions.")
@@ -75,3 +76,25 @@ class Sampling(Algorithm):
 
     def is_finished(self, state: State) -> bool:
         return bool(state["finished"])
+
+    def check_steady_state(self) -> None:
+        if self.improver is not None:
+            raise Unsuitable("would wait for each call of its improver")
+        if not type(self.constructor).__module__.startswith("evo."):
+            raise Unsuitable("would begin your constructor anew for each point")
+
+    def unscored_state(self, search: Search) -> State:
+        solutions = np.array([self.conceive({}, 0, search).solution])
+        return {"solutions": solutions, "costs": np.array([np.inf]), "finished": np.array(False)}
+
+    def conceive(self, state: State, turn: int, search: Search) -> Child:
+        solution = next(iter(self.constructor.construct(search)))
+        return Child(np.array(solution, search.problem.dtype))
+
+    def settle(self, state: State, child: Child, cost: Cost, search: Search) -> State:
+        if cost >= state["costs"][0]:
+            return state
+        return state | {"solutions": np.array([child.solution]), "costs": np.array([cost])}
+
+    def children_per_generation(self, state: State) -> int:
+        return self.samples

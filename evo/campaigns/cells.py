@@ -1,27 +1,32 @@
 """A cell is one run of a campaign or sweep: an instance, an algorithm and a seed.
 
 This is what a worker does with one. Nodes share no files, so a long cell posts its state to the
-driver now and then, and gets the latest one back if it has to start again.
+driver now and then, and gets the latest one back if it has to start again. So it does with the
+calls that it records.
 """
 
 import math
 import time
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 from evo.campaigns.manifest import Series
 from evo.cluster.archipelago import Archipelago
+from evo.cluster.calls.book import CallBook
 from evo.cluster.executor import Channel, Executor, LocalExecutor
 from evo.cluster.history import Sample
 from evo.cluster.run_state import RunState
 from evo.cluster.warm_up import kinds_of_parts, warm_up
+from evo.core.calls import Call
 from evo.core.result import RunResult
+from evo.runs.call_reports import call_metrics, failures_text
 from evo.runs.checkpoints.files import state_from_bytes, state_to_bytes
 from evo.runs.executors import executor_for
 from evo.runs.outcome import result_of
 from evo.runs.plan import Plan
+from evo.runs.run import search_with
 from evo.runs.telemetry import points_of
 from evo.tracking.tracker import Point
 
@@ -47,10 +52,11 @@ class Cell(NamedTuple):
 
 @dataclass
 class Attempt:
-    """The driver keeps `checkpoint` up to date, so a task that is sent again goes on from there."""
+    """The driver keeps it up to date, so a task that is sent again goes on from there."""
 
     cell: Cell
     checkpoint: bytes | None
+    calls: list[Call] = field(default_factory=list)
 
 
 class Finished(NamedTuple):
@@ -61,7 +67,10 @@ class Finished(NamedTuple):
     # The curves for MLflow.
     points: list[Point]
     # The processor time that the last attempt was given, which shows whether cells competed for it.
-    cpu_seconds: float
+    # None under rules for calls, which may then run in other processes.
+    cpu_seconds: float | None
+    call_metrics: dict[str, float | None]
+    failures: str
 
 
 def run_cell(warmed: set[str], channel: Channel, attempt: Attempt) -> Finished:
@@ -71,9 +80,13 @@ def run_cell(warmed: set[str], channel: Channel, attempt: Attempt) -> Finished:
     state = saved or RunState.begin(plan.model)
     poster = _StatePoster(state, channel, plan.options.checkpoint_seconds)
     cpu_clock = time.thread_time if plan.options.executor == "local" else time.process_time
-    with _executor(plan, warmed, channel) as executor:
+    rules = plan.options.calls
+    book = CallBook(plan.problem, rules, attempt.calls, channel.log)
+    book.open_for(state)
+    with _executor(plan, book, warmed, channel) as executor:
         started = cpu_clock()
-        stopped_by = Archipelago(plan.model, state, executor, channel.halted, poster.observe).run()
+        archipelago = Archipelago(plan.model, state, executor, channel.halted, poster.observe)
+        stopped_by = search_with(book, archipelago, state)
         cpu_seconds = round(cpu_clock() - started, 4)
     if stopped_by == "interrupted":
         poster.post()
@@ -83,13 +96,17 @@ def run_cell(warmed: set[str], channel: Channel, attempt: Attempt) -> Finished:
         trace=_thinned(result.trace),
         history=_thinned(_history(plan, state, result)),
         points=points_of(state.history, plan.problem.objective),
-        cpu_seconds=cpu_seconds,
+        cpu_seconds=None if rules.follows_each_call else cpu_seconds,
+        call_metrics=call_metrics(book),
+        failures=failures_text(book),
     )
 
 
-def _executor(plan: Plan, warmed: set[str], channel: Channel) -> AbstractContextManager[Executor]:
-    if plan.options.executor != "local":
-        return executor_for(plan, channel.halted)
+def _executor(
+    plan: Plan, book: CallBook, warmed: set[str], channel: Channel
+) -> AbstractContextManager[Executor]:
+    if plan.options.executor != "local" or plan.options.calls.follows_each_call:
+        return executor_for(plan, book, channel.halted, avoids_threads=True)
     # Warming up takes longer than a tiny cell does, so it is done once.
     if kinds_of_parts(plan.model) not in warmed:
         warmed.add(kinds_of_parts(warm_up(plan.model)))

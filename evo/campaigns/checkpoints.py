@@ -1,10 +1,15 @@
-"""The driver's files of the cells that are under way. Each is deleted when its cell is done."""
+"""The driver's files of the cells that are under way.
+
+A checkpoint is deleted when its cell is done. A record of calls stays beside the cell's result.
+"""
 
 from contextlib import suppress
 from pathlib import Path
 
 from evo.campaigns.cells import Attempt, Cell
 from evo.campaigns.fingerprints import hashed
+from evo.campaigns.ledger import folder_of
+from evo.core.calls import Call, append_call, read_calls
 from evo.storage import replacing, writing_to
 
 CHECKPOINTS = "checkpoints"
@@ -14,14 +19,29 @@ _ADDED_SINCE_FORMAT_2 = ("scale", "crossover_rate")
 
 class CellCheckpoints:
     def __init__(self, folder: Path) -> None:
-        self._folder = folder / CHECKPOINTS
+        self._campaign_folder, self._folder = folder, folder / CHECKPOINTS
 
     def attempt_at(self, cell: Cell) -> Attempt:
         """An attempt that goes on from the cell's checkpoint, if it has one."""
         exists = self._folder.is_dir() and self._path(cell).is_file()
-        return Attempt(cell, self._path(cell).read_bytes() if exists else None)
+        checkpoint = self._path(cell).read_bytes() if exists else None
+        if not cell.plan.options.calls.keeps_calls:
+            return Attempt(cell, checkpoint)
+        return Attempt(cell, checkpoint, read_calls(self._campaign_folder / folder_of(cell)))
 
-    def save(self, attempt: Attempt, checkpoint: bytes) -> None:
+    def save(self, attempt: Attempt, post: bytes | Call) -> None:
+        if isinstance(post, Call):
+            self._save_call(attempt, post)
+        else:
+            self._save_checkpoint(attempt, post)
+
+    def _save_call(self, attempt: Attempt, call: Call) -> None:
+        attempt.calls.append(call)
+        with writing_to(folder := self._campaign_folder / folder_of(attempt.cell)):
+            folder.mkdir(parents=True, exist_ok=True)
+        append_call(folder, call)
+
+    def _save_checkpoint(self, attempt: Attempt, checkpoint: bytes) -> None:
         attempt.checkpoint = checkpoint
         with writing_to(self._folder):
             self._folder.mkdir(exist_ok=True)

@@ -16,7 +16,7 @@ from evo.core.settings import Settings
 # way to find the cells that have the old one.
 SCHEMA = 2
 # How a run is looked after does not change its result.
-_CIRCUMSTANCES = ("checkpoint_seconds", "resource_timeout")
+_CIRCUMSTANCES = ("checkpoint_seconds", "resource_timeout", "record", "calls.record")
 
 
 def series_fingerprint(

@@ -42,6 +42,10 @@ _PLACEMENT = ("seed", "executor", "address", "resource_timeout", "checkpoint_sec
 Line = dict[str, Any]
 
 
+def folder_of(cell: Cell) -> str:
+    return f"{SOLUTIONS}/{cell.key}"
+
+
 def require_free_for(kind: Kind, folder: Path) -> None:
     other = Manifest.load(folder).kind if (folder / MANIFEST).exists() else None
     foreign = other is None and not (folder / LEDGER).exists()
@@ -70,7 +74,7 @@ class Ledger:
     def record_result(self, cell: Cell, finished: Finished) -> str:
         """Returns the name of the file that holds the solution."""
         folder, result = self._folder, finished.result
-        file = f"{SOLUTIONS}/{cell.key}/{RESULT}"
+        file = f"{folder_of(cell)}/{RESULT}"
         with writing_to(folder / file):
             (folder / file).parent.mkdir(parents=True, exist_ok=True)
         write_text(folder / file, result.to_json())

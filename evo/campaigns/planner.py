@@ -15,6 +15,7 @@ from evo.core.settings import Settings, flatten
 from evo.core.user_code import source_digest
 from evo.errors import InputError
 from evo.runs import registry
+from evo.runs.call_rules import names_rule
 from evo.runs.plan import Plan, make_plan
 
 # These belong to the whole file or to the command line, so no algorithm may set them.
@@ -23,6 +24,8 @@ _RESERVED = ("seed", "objective", "reference", "executor", "workers", "address",
 
 def depends_on(key: str, choices: Collection[str]) -> bool:
     """Whether the choices may decide if a key applies, as `selection` does for `selection.size`."""
+    if names_rule(key):
+        return False
     return any(key.startswith(f"{each}.") for each in choices) or (
         key not in ("preset", "algorithm") and bool({"preset", "algorithm"} & set(choices))
     )
@@ -47,7 +50,7 @@ class Planner:
             raise InputError(f"{key!r} cannot differ between algorithms; remove it here")
         stated = self._stated(subject, settings)
         fixed = {"seed": 0, "experiment": setup.experiment}
-        fixed["executor"] = "local" if setup.cpus == 1 else "threads"
+        fixed["executor"] = "local" if stated.get("workers", 1) == 1 else "threads"
         try:
             return make_plan(subject, stated | fixed, setup.folder, optional)
         except InputError:
@@ -86,7 +89,7 @@ class Planner:
     def _stated(self, subject: Subject, settings: Settings) -> Settings:
         setup = self.setup
         threads = {} if setup.cpus == 1 else {"workers": setup.cpus}
-        return setup.shared_settings(subject) | flatten({"stop": setup.stop}) | threads | settings
+        return threads | setup.shared_settings(subject) | flatten({"stop": setup.stop}) | settings
 
     def _applying(self, plan: Plan, settings: Settings, optional: Collection[str]) -> Settings:
         """A setting that applied in format 1 still counts, so that its algorithm keeps its name."""

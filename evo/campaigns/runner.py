@@ -11,14 +11,17 @@ from pathlib import Path
 from evo import limits
 from evo.campaigns.cells import Cell, Finished, run_cell
 from evo.campaigns.checkpoints import CellCheckpoints
-from evo.campaigns.ledger import Ledger, require_free_for
+from evo.campaigns.ledger import Ledger, folder_of, require_free_for
 from evo.campaigns.manifest import Kind
 from evo.campaigns.setups import Setup
 from evo.cluster.cpus import available_cpus
 from evo.cluster.executor import Executor, LocalExecutor, Outcome, Task
+from evo.cluster.parcels import uses_ray
 from evo.cluster.ray_executor import ray_executor
+from evo.cluster.worker_pool import Demand
 from evo.errors import InputError, unknown
 from evo.kernels.clock import on_first_compilation
+from evo.runs.call_reports import write_failures
 from evo.runs.interrupts import interrupts_deferred, interrupts_raised
 from evo.runs.options import require_agreement
 from evo.runs.run import announce_compilation
@@ -152,12 +155,11 @@ class Runner:
                     "lower `cpus`"
                 )
             return LocalExecutor(set(), lambda: self._interrupted())
-        patience = setup.resource_timeout
-        pool = self._resources.enter_context(
-            ray_executor(
-                set, limits.WORKERS, placement.address, patience, cpus_per_worker=setup.cpus
-            )
-        )
+        demand = Demand(limits.WORKERS, setup.resource_timeout, setup.reservation)
+        if setup.functions:
+            is_plain = not uses_ray(setup.loaded_functions)
+            demand = demand._replace(users_code="function" if is_plain else "parts")
+        pool = self._resources.enter_context(ray_executor(set, demand, placement.address))
         pool.wait_until_ready()
         return pool
 
@@ -177,8 +179,10 @@ class Runner:
         began = time.time() - result.search_seconds
         self._start_run(cell, began)
         tracker.points(cell.key, finished.points, began)
-        tracker.summary(cell.key, final_metrics(result), final_tags(result), result.generations)
-        tracker.artifacts(cell.key, file)
+        metrics = final_metrics(result) | finished.call_metrics
+        tracker.summary(cell.key, metrics, final_tags(result), result.generations)
+        failures = write_failures(finished.failures, self.folder / folder_of(cell))
+        tracker.artifacts(cell.key, file, *(f"{folder_of(cell)}/{name}" for name in failures))
         tracker.end(cell.key, "FINISHED", final=True)
 
     def _record_failure(self, cell: Cell, failure: str) -> None:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError
 
 from evo import limits
+from evo.cluster.reservations import Reservation, check_reservation
 from evo.core.domain import Subject
 from evo.core.settings import Settings, flatten
 from evo.errors import InputError, unknown
@@ -15,6 +16,7 @@ from evo.files.documents import load_toml
 from evo.files.text import naming
 from evo.functions.spaces import Space
 from evo.runs.arguments import AnyPath
+from evo.runs.call_rules import with_rules_prefixed
 from evo.runs.domains import domain_named, domain_of
 from evo.storage import slug
 
@@ -30,7 +32,24 @@ Source = AnyPath | Mapping[str, Any]
 _SHOPS, _FUNCTIONS = "shop", "function"
 
 
-class FunctionTable(BaseModel):
+class CallKeys(BaseModel):
+    """The rules for calls, which a file may state for all of its functions and for each."""
+
+    timeout: float | None = None
+    on_failure: str | None = None
+    retries: int | None = None
+    asynchronous: bool | None = None
+    cache: bool | None = None
+    record: bool | None = None
+    # How many calls each cell makes at once.
+    workers: int | None = None
+
+    def call_settings(self) -> Settings:
+        stated = {key: getattr(self, key) for key in CallKeys.model_fields}
+        return {key: value for key, value in stated.items() if value is not None}
+
+
+class FunctionTable(CallKeys):
     """A function to minimise. The keys are the arguments of `evo.minimize` and of its space."""
 
     model_config = ConfigDict(strict=True, extra="forbid", arbitrary_types_allowed=True)
@@ -44,10 +63,14 @@ class FunctionTable(BaseModel):
     constraints: Code | list[Code] = []
     vectorized: bool = False
     objectives: int = 1
+    args: list[Any] | tuple[Any, ...] = ()
     reference: list[float] | None = None
 
 
-class Setup(BaseModel):
+_NOT_OF_THE_SUBJECT = ("reference", *CallKeys.model_fields)
+
+
+class Setup(CallKeys):
     model_config = ConfigDict(strict=True, extra="forbid")
 
     kind: ClassVar[str]
@@ -65,12 +88,15 @@ class Setup(BaseModel):
     islands: int | None = None
     migration: dict[str, Any] = {}
     cpus: Annotated[int, Field(ge=1, le=limits.ISLANDS)] = 1
+    # What Ray reserves for each cell.
+    resources: dict[str, float] = {}
     experiment: str = "evoshop"
     # A cloud takes minutes to bring up a node.
     resource_timeout: Annotated[float, Field(ge=0)] = 600.0
 
     _folder: Path = PrivateAttr()
     _origin: str = PrivateAttr()
+    _functions: dict[str, Subject] = PrivateAttr(default_factory=dict)
     # By the function's name.
     _function_tables: dict[str, FunctionTable] = PrivateAttr(default_factory=dict)
 
@@ -106,6 +132,9 @@ class Setup(BaseModel):
             raise InputError(cls._explained(error)) from None
         if not (setup.instances or setup.functions):
             raise InputError("there is nothing to solve; list instances or functions")
+        for key in () if setup.functions else setup.call_settings():
+            raise InputError(f"{key!r} is for functions, and there is none; remove it")
+        check_reservation(setup.resources)
         return setup
 
     @classmethod
@@ -138,6 +167,15 @@ class Setup(BaseModel):
         return Path("runs") / slug(self.name)
 
     @property
+    def loaded_functions(self) -> list[Subject]:
+        """Those that `subjects` has found."""
+        return list(self._functions.values())
+
+    @property
+    def reservation(self) -> Reservation:
+        return {"CPU": self.cpus} | self.resources
+
+    @property
     def seed_list(self) -> list[int]:
         if isinstance(self.seeds, int):
             return list(range(1, self.seeds + 1))
@@ -161,9 +199,7 @@ class Setup(BaseModel):
         """The shops and then the functions. Tables and charts call both instances."""
         found = {subject.name: subject for subject in self.shops(self.instances)}
         for table in self.functions:
-            stated = {
-                key: value for key, value in table if value is not None and key != "reference"
-            }
+            stated = {k: v for k, v in table if v is not None and k not in _NOT_OF_THE_SUBJECT}
             try:
                 [function] = domain_named(_FUNCTIONS).subjects(stated, self._folder)
             except InputError as error:
@@ -172,7 +208,7 @@ class Setup(BaseModel):
                 raise InputError(
                     f"two instances are named {function.name!r}; name each its own way"
                 )
-            self._function_tables[function.name] = table
+            self._function_tables[function.name], self._functions[function.name] = table, function
         return list(found.values())
 
     def shared_settings(self, subject: Subject) -> Settings:
@@ -182,6 +218,9 @@ class Setup(BaseModel):
             settings["islands"] = self.islands
         if domain_of(subject).name == _SHOPS:
             settings["objective"] = self._shop_objective
+        else:
+            rules = self.call_settings() | self._function_tables[subject.name].call_settings()
+            settings |= with_rules_prefixed(rules, rules)
         if (reference := self.reference_point(subject)) is not None:
             settings["reference"] = reference
         return settings

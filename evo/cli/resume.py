@@ -5,10 +5,10 @@ from typer import Argument
 
 from evo.cli import options
 from evo.cli.showing import show_run
-from evo.runs.arguments import ResumeArguments
+from evo.runs.arguments import CarryOnArguments
 
 
-@options.with_flags(ResumeArguments)
+@options.with_flags(CarryOnArguments)
 def resume(
     folder: Annotated[Path, Argument(metavar="DIR", help="The run's folder.")],
     *,

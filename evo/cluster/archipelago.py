@@ -1,11 +1,11 @@
 """Drives the islands of one run: hands out epochs, moves migrants and decides when to stop."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from evo.cluster.epochs import Epoch, Interim, Report, run_epoch
-from evo.cluster.executor import Executor, Outcome, Task
+from evo.cluster.epochs import Epoch, Interim, Report, Stuck, run_epoch
+from evo.cluster.executor import Executor, Outcome, Task, halt_with_rescue
 from evo.cluster.history import Row, Sample
 from evo.cluster.island import Draw, Island, IslandModel, can_go_on
 from evo.cluster.run_state import RunState
@@ -24,6 +24,8 @@ _WORKERS_AT_FULL_PACE = 25
 _ISLANDS_AT_FULL_PACE = 8
 # Islands watch the time limit themselves; the driver steps in for those that are this late.
 _GRACE_SECONDS = 0.1
+# A run waits for its first solution, but a function that holds the GIL and hangs never reports.
+_LONGEST_SILENCE_SECONDS = 60.0
 
 
 class Archipelago:
@@ -58,7 +60,7 @@ class Archipelago:
         self._announced = min(island.generation for island in state.islands)
         self._is_called_off = False
         self._busy: set[int] = set()
-        self._tasks = 0
+        self._tasks = self._stuck_tasks = 0
         self._emigrants: dict[int, tuple[Member, ...]] = {}
         self._failure: str | None = None
         self._started = now() - state.seconds
@@ -73,8 +75,13 @@ class Archipelago:
             self._hand_out_epochs()
             self._absorb(self._executor.collect())
             self._announce()
-        self._absorb(self._executor.halt())
-        if self._failure is not None:
+        has_function = self._model.problem.meter is not None
+        if has_function:
+            self._absorb(halt_with_rescue(self._executor, lambda: self._stuck_tasks))
+        else:
+            self._absorb(self._executor.halt())
+        # Ctrl-C also reaches the programs that a function has started, which makes it fail.
+        if self._failure is not None and not (has_function and reason == "interrupted"):
             raise PartFailure(self._failure)
         return "optimal" if self._state.archive(self._model).score <= self._state.bound else reason
 
@@ -101,7 +108,9 @@ class Archipelago:
         if min(working) >= self._stale_at() and self._all_have_arrived(self._until()):
             return "stagnation"
         grace = _GRACE_SECONDS if self._busy else 0.0
-        if state.trace and stop.time_limit is not None and state.seconds >= stop.time_limit + grace:
+        if not state.trace:
+            grace = math.inf if self._model.problem.meter is None else _LONGEST_SILENCE_SECONDS
+        if stop.time_limit is not None and state.seconds >= stop.time_limit + grace:
             return "time"
         return None
 
@@ -146,14 +155,16 @@ class Archipelago:
             self._tasks += 1
 
     def _absorb(self, outcomes: list[Outcome]) -> None:
+        self._tasks -= len(outcomes)
+        self._absorb_reports(report for outcome in outcomes for report in outcome.unwrap())
+
+    def _absorb_reports(self, reports: Iterable[Report]) -> None:
         state = self._state
         state.seconds = now() - self._started
         samples = []
-        for outcome in outcomes:
-            self._tasks -= 1
-            for report in outcome.unwrap():
-                self._absorb_report(report)
-                samples += [s._replace(seconds=state.seconds + s.seconds) for s in report.samples]
+        for report in reports:
+            self._absorb_report(report)
+            samples += [s._replace(seconds=state.seconds + s.seconds) for s in report.samples]
         self._record(samples)
 
     def _absorb_report(self, report: Report) -> None:
@@ -167,7 +178,11 @@ class Archipelago:
         if not self._synchronous and island.generation >= self._migration_after(island):
             self._migrate_to(island)
 
-    def _absorb_interim(self, interim: Interim) -> None:
+    def _absorb_interim(self, interim: Interim | Stuck) -> None:
+        if isinstance(interim, Stuck):
+            self._stuck_tasks += 1
+            self._absorb_reports(interim.reports)
+            return
         state = self._state
         state.seconds = now() - self._started
         state.note([(interim.found_at, interim.archive.score)], interim.archive)

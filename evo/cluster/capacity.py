@@ -1,10 +1,11 @@
-"""How many workers a Ray cluster has room for, and how long to wait for the first."""
+"""How long to wait for the first worker of a Ray cluster."""
 
 import json
 import logging
 import time
 from contextlib import suppress
 
+from evo.cluster.reservations import ONE_CPU, Reservation, require_room, room_for
 from evo.errors import EvoError
 
 log = logging.getLogger(__name__)
@@ -12,13 +13,6 @@ log = logging.getLogger(__name__)
 _NOTICE_SECONDS = 10.0
 # A node that an autoscaler has been starting for this long is taken never to come.
 _LONGEST_LAUNCH_SECONDS = 1200.0
-
-
-def cpus_of_nodes() -> list[int]:
-    import ray
-
-    nodes = ray.nodes()  # type: ignore[no-untyped-call]
-    return [int(node["Resources"].get("CPU", 0)) for node in nodes if node["Alive"]]
 
 
 def is_adding_nodes() -> bool:
@@ -40,8 +34,8 @@ def is_adding_nodes() -> bool:
 class WaitForWorker:
     """Begins when there is no worker. It lasts `patience` seconds, or while nodes are starting."""
 
-    def __init__(self, patience: float, cpus_per_worker: int) -> None:
-        self._patience, self._cpus_per_worker = patience, cpus_per_worker
+    def __init__(self, patience: float, reservation: Reservation) -> None:
+        self._patience, self._reservation = patience, reservation
         self._began = time.monotonic()
         self._deadline = self._began + patience
         self._is_announced = False
@@ -57,19 +51,11 @@ class WaitForWorker:
         if now < self._began + _LONGEST_LAUNCH_SECONDS and is_adding_nodes():
             self._deadline = now + max(self._patience, _NOTICE_SECONDS)
             return
-        cpus = cpus_of_nodes()
-        if self._cpus_per_worker > 1:
-            require_node_with(self._cpus_per_worker, cpus)
+        if self._reservation != ONE_CPU:
+            require_room(self._reservation)
+        cpus = room_for(ONE_CPU)
         raise EvoError(
-            f"no CPU of the Ray cluster came free in {self._patience:g} s (it has {sum(cpus)}), or "
+            f"no CPU of the Ray cluster came free in {self._patience:g} s (it has {cpus}), or "
             "its workers cannot start; add a node, end other jobs, check that evoshop is on "
             "every node, or raise the setting 'resource_timeout'"
-        )
-
-
-def require_node_with(wanted: int, cpus: list[int]) -> None:
-    if wanted > max(cpus, default=0):
-        raise EvoError(
-            f"each task needs {wanted} CPUs of one node, and the largest has "
-            f"{max(cpus, default=0)}; ask for fewer, or use a larger node"
         )

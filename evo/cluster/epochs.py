@@ -5,6 +5,7 @@ epochs anywhere, and any epoch can be run again elsewhere, without changing the 
 """
 
 import math
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from evo.cluster.island import (
 from evo.core.archive import Archive, Member
 from evo.core.problem import Cost
 from evo.core.search import Search
+from evo.core.watchdog import Batch, watched
 from evo.kernels.clock import now
 
 _SECONDS_BETWEEN_INTERIMS = 1.0
@@ -68,16 +70,33 @@ class Interim(NamedTuple):
     sample: Sample
 
 
+class Stuck(NamedTuple):
+    """The epoch is over, but a call of the user's function holds it up. This is all it has."""
+
+    reports: list[Report]
+
+
 def run_epoch(model: IslandModel, channel: Channel, epoch: Epoch) -> list[Report]:
     runner = _EpochRunner(model, channel, epoch)
     reports: list[Report] = []
     is_over = False
-    for island in epoch.islands:
-        if is_over or ((reports or epoch.has_solution) and runner.is_late()):
-            reports.append(Report(island))
-            continue
-        reports.append(report := runner.advance(island))
-        is_over = bool(report.failure) or runner.has_newly_met_goal(island, report.island)
+
+    def salvage(batch: Batch) -> None:
+        # Without their samples, which come with the reports themselves if the call ever ends.
+        earlier = [replace(report, samples=[]) for report in reports]
+        channel.log(Stuck(_timed_from_now([*earlier, runner.report_so_far(batch)])))
+
+    with nullcontext() if model.problem.meter is None else watched(runner.is_late, salvage):
+        for island in epoch.islands:
+            if is_over or ((reports or epoch.has_solution) and runner.is_late()):
+                reports.append(Report(island))
+                continue
+            reports.append(report := runner.advance(island))
+            is_over = bool(report.failure) or runner.has_newly_met_goal(island, report.island)
+    return _timed_from_now(reports)
+
+
+def _timed_from_now(reports: list[Report]) -> list[Report]:
     ended = now()
     for report in reports:
         report.samples = [each._replace(seconds=each.seconds - ended) for each in report.samples]
@@ -111,6 +130,7 @@ class _EpochRunner:
         )
         report = Report(island)
         search = self._search_for(report)
+        self._under_way = report, search
         try:
             self._evolve(report, search)
         except Exception as error:
@@ -120,6 +140,20 @@ class _EpochRunner:
         has_neighbours = self._model.islands > 1 and report.island.state and not report.failure
         report.emigrants = emigrants_of(self._model, report.island) if has_neighbours else ()
         return report
+
+    def report_so_far(self, batch: Batch) -> Report:
+        """On the island whose search is in the middle of a batch. Neither of them changes."""
+        (report, search), meter, costs = self._under_way, self._model.problem.meter, [*batch.costs]
+        assert meter is not None
+        known = meter.comparable(meter.padded(costs, batch.solutions))
+        archive, island = search.archive.with_solutions(batch.solutions, known), report.island
+        lost = island.lost_evaluations + search.evaluations + len(costs) - island.evaluations
+        return Report(
+            replace(island, lost_evaluations=lost),
+            samples=[self._sample(island, search)._replace(best_cost=archive.score)],
+            improvements=[*report.improvements, (now(), archive.score)],
+            unfinished=archive,
+        )
 
     def _evolve(self, report: Report, search: Search) -> None:
         model, epoch, island = self._model, self._epoch, report.island
@@ -171,8 +205,9 @@ class _EpochRunner:
             target=self._target,
             deadline=self._deadline,
             interrupted=lambda: self._is_halted(report.island, search),
+            island=island.number,
+            islands=self._model.islands,
         )
-        search.island, search.islands = island.number, self._model.islands
         return search
 
     def _is_halted(self, island: Island, search: Search) -> bool:

@@ -1,24 +1,27 @@
 """Runs tasks on long-lived Ray actors, and runs them again elsewhere when an actor dies."""
 
 import logging
+import pickle
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from evo.cluster.connection import checked_address, connecting
-from evo.cluster.executor import Outcome, Task
-from evo.cluster.worker import in_pieces, pickled
+from evo.cluster.executor import HALT_SECONDS, Outcome, Task
+from evo.cluster.parcels import pickled
+from evo.cluster.sandbox.messages import Answer, Printed, Terms
+from evo.cluster.sandbox.owner import outcome_of
+from evo.cluster.worker import News, in_pieces
 from evo.cluster.worker_pool import Actor, Demand, WorkerPool
 
 log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.05
-_HALT_SECONDS = 0.4
 # The caller looks over all its islands after each `collect`. So with more than a pair of workers,
 # `collect` waits this long for further outcomes, which bounds the share of time spent on that.
 GATHER_SECONDS_PER_WORKER = 1e-4
@@ -32,30 +35,18 @@ _MOST_DEATHS = 4
 
 @contextmanager
 def ray_executor(
-    make_context: Callable[[], Any],
-    most_workers: int,
-    address: str | None,
-    patience: float,
-    cpus_per_worker: int = 1,
+    make_context: Callable[[], Any], demand: Demand, address: str | None
 ) -> Iterator["RayExecutor"]:
-    """Waits for the cluster, but not for its workers. Their number follows that of the tasks."""
-    with _start(make_context, Demand(most_workers, patience, cpus_per_worker), address) as start:
+    """Waits for the cluster, but not for its workers."""
+    with starting_ray(make_context, demand, address) as start:
         yield start.connected()
 
 
 @contextmanager
 def starting_ray(
-    make_context: Callable[[], Any], workers: int, address: str | None, patience: float
-) -> Iterator["RayStart"]:
-    """Waits for nothing. It asks for all `workers` at once, as each will have work."""
-    with _start(make_context, Demand(workers, patience, known_tasks=workers), address) as start:
-        yield start
-
-
-@contextmanager
-def _start(
     make_context: Callable[[], Any], demand: Demand, address: str | None
 ) -> Iterator["RayStart"]:
+    """Waits for nothing."""
     demand = demand._replace(may_grow=checked_address(address) != "local")
     make_executor = partial(RayExecutor, make_context, demand)
     with connecting(address) as connection, closing(RayStart(connection, make_executor)) as start:
@@ -99,7 +90,19 @@ class _Attempt:
     # How many workers have died on the task, and a hash of it as the last of them got it.
     deaths: int = 0
     digest: int = 0
+    # Once its function has killed a process: the point, where that is known, and the failure.
+    crash: tuple[str | None, str] | None = None
     actor: Actor = None
+    # The number of the latest news from the worker, and what of it was printed.
+    heard: int = field(default=0, init=False)
+    printed: str = field(default="", init=False)
+
+    def terms(self) -> Terms:
+        """The last try leaves the fatal call out, so as to bring back what it finds before it."""
+        point, failure = self.crash or (None, "")
+        is_last = point is not None and self.deaths + 1 == _MOST_DEATHS
+        fatal = (str(point), failure) if is_last else None
+        return Terms(self.task.timeout, is_traced=self.crash is not None, fatal=fatal)
 
 
 class RayExecutor:
@@ -116,9 +119,13 @@ class RayExecutor:
     def workers(self) -> int:
         return max(1, len(self._pool.prepared))
 
+    @property
+    def is_sandboxed(self) -> bool:
+        return self._pool.is_sandboxed
+
     def is_ready(self, seconds: float = 0.0) -> bool:
         self._pool.receive(seconds)
-        self._pool.review(len(self._waiting) + len(self._running))
+        self._pool.review(self.pending)
         return self._pool.is_ready
 
     def wait_until_ready(self) -> None:
@@ -126,12 +133,19 @@ class RayExecutor:
         while not self.is_ready(_POLL_SECONDS):
             pass
 
+    def tell_of_missing_room(self) -> None:
+        self._pool.tell_of_missing_room()
+
     def change_context(self, make_context: Callable[[], Any]) -> None:
         """Reuse the workers, which saves starting new ones. Whatever still runs is discarded."""
         while self._running:
             self.halt()
         self._pool.change_context(make_context)
         self.wait_until_ready()
+
+    @property
+    def pending(self) -> int:
+        return len(self._waiting) + len(self._running)
 
     def submit(self, task: Task) -> None:
         self._waiting.append(_Attempt(task))
@@ -145,15 +159,19 @@ class RayExecutor:
             self._pool.receive(left)
             self._dispatch()
         self._ask_for_posts()
-        self._pool.review(len(self._waiting) + len(self._running))
+        self._pool.review(self.pending)
         return self._take_outcomes()
 
-    def halt(self) -> list[Outcome]:
+    def wake(self) -> None:
+        self._pool.wake()
+
+    def halt(self, seconds: float = HALT_SECONDS) -> list[Outcome]:
         for attempt in self._running:
             attempt.actor.halt.remote()
-        deadline = time.monotonic() + _HALT_SECONDS
+        deadline = time.monotonic() + seconds
         while self._running and time.monotonic() < deadline:
             self._pool.receive(_POLL_SECONDS)
+            self._ask_for_posts()
         self._waiting.clear()
         return self._take_outcomes()
 
@@ -174,24 +192,36 @@ class RayExecutor:
             attempt.actor = self._pool.idle.popleft()
             self._running.add(attempt)
             ended, lost = partial(self._on_end, attempt), partial(self._on_death, attempt)
-            self._pool.expect(attempt.actor.run.remote(*in_pieces(task)), ended, lost)
-            if attempt.task.listener is not None:
+            call = attempt.actor.run.remote(pickle.dumps(attempt.terms()), *in_pieces(task))
+            self._pool.expect(call, ended, lost)
+            if attempt.task.listener is not None or self._pool.is_sandboxed:
                 self._ask_later(attempt)
 
-    def _on_end(self, attempt: _Attempt, answer: tuple[Any, str | None]) -> None:
+    def _on_end(self, attempt: _Attempt, reply: tuple[Answer, News]) -> None:
+        answer, news = reply
         self._running.remove(attempt)
         self._pool.idle.append(attempt.actor)
-        self._outcomes.append(Outcome(attempt.task, *answer))
+        self._hear(attempt, news)
+        if answer.ending == "died" and attempt.task.outlives_crashes:
+            attempt.crash = answer.point, str(answer.failure)
+            place = f", at {answer.point}" if answer.point else ""
+            self._repeat(attempt, f"{answer.failure}{place}")
+        else:
+            self._outcomes.append(outcome_of(attempt.task, answer, attempt.printed))
 
     def _on_death(self, attempt: _Attempt, error: Exception) -> None:
         self._running.remove(attempt)
         self._pool.discard(attempt.actor)
+        self._repeat(attempt, f"{_MOST_DEATHS} workers died on one task: {error}")
+
+    def _repeat(self, attempt: _Attempt, last_failure: str) -> None:
         if attempt.deaths + 1 >= _MOST_DEATHS:
-            failure = f"{_MOST_DEATHS} workers died on one task: {error}"
-            self._outcomes.append(Outcome(attempt.task, None, failure))
-        else:
+            self._outcomes.append(Outcome(attempt.task, None, last_failure, "died"))
+            return
+        if attempt.crash is None or not attempt.deaths:
             log.warning("A worker was lost; its work is being repeated on another.")
-            self._waiting.appendleft(_Attempt(attempt.task, attempt.deaths + 1, attempt.digest))
+        again = _Attempt(attempt.task, attempt.deaths + 1, attempt.digest, attempt.crash)
+        self._waiting.appendleft(again)
 
     def _ask_later(self, attempt: _Attempt) -> None:
         self._questions.append((time.monotonic() + _SECONDS_BETWEEN_QUESTIONS, attempt))
@@ -204,11 +234,20 @@ class RayExecutor:
             if attempt in self._running:
                 self._next_question += 1 / _MOST_QUESTIONS_PER_SECOND
                 # The task's own call reports a worker's death.
-                question = attempt.actor.latest_post.remote()
+                question = attempt.actor.news.remote(attempt.heard)
                 self._pool.expect(question, partial(self._on_posts, attempt), lambda _: None)
 
-    def _on_posts(self, attempt: _Attempt, posts: list[Any]) -> None:
-        if attempt in self._running and attempt.task.listener is not None:
+    def _on_posts(self, attempt: _Attempt, news: News) -> None:
+        if attempt in self._running:
             self._ask_later(attempt)
-            for post in posts:
-                attempt.task.listener(post)
+            self._hear(attempt, news)
+
+    def _hear(self, attempt: _Attempt, news: News) -> None:
+        for number, item in news:
+            if number <= attempt.heard:
+                continue
+            attempt.heard = number
+            if isinstance(item, Printed):
+                attempt.printed = item.shown_after(attempt.printed)
+            elif attempt.task.listener is not None:
+                attempt.task.listener(pickle.loads(item.message))

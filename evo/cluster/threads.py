@@ -4,13 +4,13 @@ import queue
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple, Self
 
-from evo.cluster.executor import Channel, Executor, Outcome, Task, attempt
+from evo.cluster.executor import HALT_SECONDS, Channel, Executor, Outcome, Task, attempt
 
 _POLL_SECONDS = 0.05
-_HALT_SECONDS = 0.4
 
 
 class _Post(NamedTuple):
@@ -24,7 +24,7 @@ class ThreadExecutor:
     def __init__(self, make_context: Callable[[], Any], workers: int) -> None:
         self.workers = workers
         self._waiting: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
-        self._answers: queue.SimpleQueue[Outcome | _Post] = queue.SimpleQueue()
+        self._answers: queue.SimpleQueue[Outcome | _Post | None] = queue.SimpleQueue()
         self._halt = threading.Event()
         # Tasks submitted whose outcome has not been collected.
         self.pending = 0
@@ -42,7 +42,7 @@ class ThreadExecutor:
         self._halt.set()
         for _thread in self._threads:
             self._waiting.put(None)
-        deadline = time.monotonic() + _HALT_SECONDS
+        deadline = time.monotonic() + HALT_SECONDS
         for thread in self._threads:
             thread.join(max(0.0, deadline - time.monotonic()))
 
@@ -58,23 +58,30 @@ class ThreadExecutor:
                 if isinstance(answer, Outcome):
                     self.pending -= 1
                     outcomes.append(answer)
-                elif answer.task.listener is not None:
+                elif answer is not None and answer.task.listener is not None:
                     answer.task.listener(answer.message)
                 answer = self._answers.get_nowait()
         except queue.Empty:
             return outcomes
 
-    def halt(self) -> list[Outcome]:
+    def wake(self) -> None:
+        self._answers.put(None)
+
+    def halt(self, seconds: float = HALT_SECONDS) -> list[Outcome]:
         self._halt.set()
+        with suppress(queue.Empty):
+            while self._waiting.get_nowait():
+                self.pending -= 1
         outcomes: list[Outcome] = []
-        deadline = time.monotonic() + _HALT_SECONDS
+        deadline = time.monotonic() + seconds
         while self.pending and time.monotonic() < deadline:
             outcomes += self.collect()
         return outcomes
 
     def _work(self, context: Any) -> None:
         while (task := self._waiting.get()) is not None:
-            channel = Channel(self._halt.is_set, partial(self._post, task))
+            post = partial(self._post, task)
+            channel = Channel(self._halt.is_set, post, post)
             self._answers.put(Outcome(task, *attempt(task, context, channel)))
 
     def _post(self, task: Task, message: Any) -> None:
@@ -93,6 +100,10 @@ class Handover:
     def workers(self) -> int:
         return max(self._threads.workers, self._successor.workers if self._successor else 0)
 
+    @property
+    def pending(self) -> int:
+        return self._threads.pending + (self._successor.pending if self._successor else 0)
+
     def submit(self, task: Task) -> None:
         (self._successor or self._threads).submit(task)
 
@@ -104,5 +115,9 @@ class Handover:
             self._threads.collect() if self._threads.pending else []
         ) + self._successor.collect()
 
-    def halt(self) -> list[Outcome]:
-        return self._threads.halt() + (self._successor.halt() if self._successor else [])
+    def wake(self) -> None:
+        (self._successor or self._threads).wake()
+
+    def halt(self, seconds: float = HALT_SECONDS) -> list[Outcome]:
+        outcomes = self._threads.halt(seconds)
+        return outcomes + (self._successor.halt(seconds) if self._successor else [])

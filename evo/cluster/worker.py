@@ -1,30 +1,32 @@
 """The Ray actor. It holds a context and no state of any island, so losing it loses nothing.
 
 Arguments and answers cross as bytes, which Ray passes on at the least cost. They come from the
-processes of this run, never from a file. Unpickling them here, and not in Ray, also turns a
-missing import into a failure with its traceback.
+processes of this run, never from a file.
 """
 
 import os
 import pickle
 import threading
-from collections import deque
+import time
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
 from evo.cluster.executor import Channel, Task, attempt
 from evo.cluster.head import REAL_HOME
+from evo.cluster.parcels import Parcel, pickled
+from evo.cluster.sandbox.messages import Answer, Order, Post, Printed, Terms
+from evo.cluster.sandbox.owner import Sandbox
+from evo.cluster.sandbox.runner import do
 
 # Ray sends an argument of up to 100 KiB with the call, and a larger one through its object store,
 # which costs the driver more, unless the argument is far larger.
 _PIECE_BYTES, _MOST_PIECES = 100_000, 10
+# A node that is being shut down kills its processes one by one. That is not the function's doing.
+_SHUTDOWN_SECONDS, _SHUTDOWN_SIGNALS = 0.5, ("(SIGTERM)", "(SIGKILL)")
 
-
-def pickled(value: Any) -> bytes:
-    """As `pickle.dumps`, but it also takes lambdas and the code of plug-ins."""
-    from ray import cloudpickle
-
-    return bytes(cloudpickle.dumps(value))  # type: ignore[no-untyped-call]
+# What a task has posted or printed, each with its number.
+News = list[tuple[int, Post | Printed]]
 
 
 def in_pieces(content: bytes) -> list[bytes]:
@@ -34,45 +36,79 @@ def in_pieces(content: bytes) -> list[bytes]:
 
 
 class Worker:
-    """`prepare` and `run` answer with a pickled pair: the value, and the failure if any."""
-
     def __init__(self) -> None:
         if REAL_HOME in os.environ:
             os.environ["HOME"] = os.environ[REAL_HOME]
         self._context: Any = None
+        self._sandbox: Sandbox | None = None
         self._halt = threading.Event()
-        self._posts: deque[Any] = deque(maxlen=1)
+        self._news: News = []
+        self._count, self._news_lock = 0, threading.Lock()
 
     def version(self) -> bytes:
-        return pickled(version("evoshop"))
+        return pickle.dumps(version("evoshop"))
 
-    def prepare(self, make_context: bytes) -> bytes:
+    def prepare(self, parcel: Parcel, is_sandboxed: bool) -> bytes:
+        """The parcel holds the function that makes the context. Answers with any failure."""
         self._halt.clear()
-        self._context, failure = attempt(Task(_make_context, make_context), None, Channel())
-        return pickled((None, failure))
+        if self._sandbox is not None:
+            self._sandbox.close()
+        parcel.prepare_process()
+        # The user's objects are made in the sandbox alone, since a GPU's do not survive a fork.
+        self._sandbox = Sandbox(partial(_context_in, parcel)) if is_sandboxed else None
+        if self._sandbox is not None:
+            return pickle.dumps(self._answer(pickle.dumps((_nothing, None)), Terms()).failure)
+        making = Task(lambda *_: _context_in(parcel), None)
+        self._context, failure = attempt(making, None, Channel())
+        return pickle.dumps(failure)
 
-    def run(self, *pieces_of_task: bytes) -> bytes:
-        self._posts.clear()
-        channel = Channel(self._halt.is_set, self._posts.append)
-        task = Task(_do_task, b"".join(pieces_of_task))
-        answer, failure = attempt(task, self._context, channel)
-        return pickled((None, failure)) if answer is None else bytes(answer)
+    def run(self, terms: bytes, *pieces_of_task: bytes) -> bytes:
+        """Answers with an `Answer`, and the lasting news that the driver may not have heard."""
+        answer = self._answer(b"".join(pieces_of_task), pickle.loads(terms))
+        with self._news_lock:
+            news, self._news = [each for each in self._news if _is_lasting(each[1])], []
+        return pickle.dumps((answer, news))
 
-    def latest_post(self) -> bytes:
-        """A list of what the running task has posted since the last call: one item or none."""
-        try:
-            return pickled([self._posts.pop()])
-        except IndexError:
-            return pickled([])
+    def news(self, heard: int) -> bytes:
+        """What has come after the item of that number, which the driver has and is dropped here."""
+        with self._news_lock:
+            self._news = [each for each in self._news if each[0] > heard]
+            return pickle.dumps(self._news)
 
     def halt(self) -> None:
         self._halt.set()
+        if self._sandbox is not None:
+            self._sandbox.halt()
+
+    def _answer(self, task: bytes, terms: Terms) -> Answer:
+        if self._sandbox is None:
+            post, log = (partial(self._post, is_lasting) for is_lasting in (False, True))
+            return do(task, self._context, Channel(self._halt.is_set, post, log))
+        self._sandbox.send(Order(task, terms))
+        while not isinstance(message := self._sandbox.receive(), Answer):
+            self._add(message)
+        if message.ending == "died" and str(message.failure).endswith(_SHUTDOWN_SIGNALS):
+            time.sleep(_SHUTDOWN_SECONDS)
+        return message
+
+    def _post(self, is_lasting: bool, message: Any) -> None:
+        self._add(Post(pickled(message), is_lasting))
+
+    def _add(self, item: Post | Printed) -> None:
+        with self._news_lock:
+            if not _is_lasting(item):
+                self._news = [each for each in self._news if _is_lasting(each[1])]
+            self._count += 1
+            self._news.append((self._count, item))
 
 
-def _make_context(_: None, channel: Channel, make_context: bytes) -> Any:
-    return pickle.loads(make_context)()
+def _is_lasting(item: Post | Printed) -> bool:
+    return isinstance(item, Printed) or item.is_lasting
 
 
-def _do_task(context: Any, channel: Channel, task: bytes) -> bytes:
-    work, argument = pickle.loads(task)
-    return pickled((work(context, channel, argument), None))
+def _context_in(parcel: Parcel) -> Any:
+    return parcel.unpacked()()
+
+
+def _nothing(*_: object) -> None:
+    pass

@@ -4,20 +4,24 @@ Ray puts each answer into a queue when it arrives. So nothing here loops over th
 call, and a call costs the driver the same with two workers as with a thousand.
 """
 
+import logging
 import pickle
 import queue
-import sys
 import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 from importlib.metadata import version
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from evo.cluster.capacity import WaitForWorker, cpus_of_nodes, require_node_with
-from evo.cluster.worker import Worker, pickled
+from evo.cluster.capacity import WaitForWorker
+from evo.cluster.parcels import parcel_of
+from evo.cluster.reservations import ONE_CPU, Reservation, actor_options, require_room, room_for
+from evo.cluster.worker import Worker
 from evo.errors import EvoError, PartFailure
+
+log = logging.getLogger(__name__)
 
 # Ray's handle of a `Worker`.
 Actor = Any
@@ -33,7 +37,10 @@ class Demand(NamedTuple):
     most_workers: int
     # Seconds to wait for the first worker.
     patience: float
-    cpus_per_worker: int = 1
+    reservation: Reservation = ONE_CPU
+    # What the user has written of the work. A function runs in a sandbox, unless it speaks to Ray
+    # and need not be killable.
+    users_code: Literal["parts", "function", "killable function"] | None = None
     # Whether to ask for more workers than there is room for, which makes an autoscaler add nodes.
     may_grow: bool = True
     # How many workers are known to have work, before any task is submitted.
@@ -48,9 +55,9 @@ class WorkerPool:
 
         self._ray: Any = ray
         self._demand = demand
-        # The second thread lets `halt` and `latest_post` through while a task runs.
+        # The second thread lets `halt` and `news` through while a task runs.
         self._actor_class = self._ray.remote(
-            num_cpus=demand.cpus_per_worker,
+            **actor_options(demand.reservation),
             max_concurrency=2,
             scheduling_strategy="SPREAD",
             # Ray would keep a record of every call for its dashboard, which grows with a campaign.
@@ -67,7 +74,7 @@ class WorkerPool:
         self._next_review = self._first_prepared_at = 0.0
         self._wait: WaitForWorker | None = None
         if not demand.may_grow:
-            require_node_with(demand.cpus_per_worker, cpus_of_nodes())
+            require_room(demand.reservation)
         self.change_context(make_context)
         self.review(tasks=0)
 
@@ -80,11 +87,12 @@ class WorkerPool:
         return is_full or time.monotonic() > self._first_prepared_at + _LATECOMER_SECONDS
 
     def change_context(self, make_context: Callable[[], Any]) -> None:
-        # Nodes share no files, so a plug-in's code travels with it.
-        for module in list(sys.modules.values()):
-            if getattr(module, "__dict__", {}).get("__evo_plugin__"):
-                self._ray.cloudpickle.register_pickle_by_value(module)
-        self._make_context = pickled(make_context)
+        code = self._demand.users_code
+        parcel = parcel_of(make_context, has_users_code=code is not None)
+        self.is_sandboxed = code == "killable function" or (
+            code == "function" and not parcel.uses_ray
+        )
+        self._parcel = self._ray.put(parcel)
         while self.idle:
             self._prepare(self.idle.pop())
 
@@ -103,6 +111,9 @@ class WorkerPool:
 
         call.future().add_done_callback(lambda done: self._answers.put(partial(handle, done)))
 
+    def wake(self) -> None:
+        self._answers.put(lambda: None)
+
     def receive(self, seconds: float) -> None:
         """Wait this long for an answer, and then handle all that are there."""
         try:
@@ -119,13 +130,13 @@ class WorkerPool:
             self._wait = None
         else:
             self._wait = self._wait or WaitForWorker(
-                self._demand.patience, self._demand.cpus_per_worker
+                self._demand.patience, self._demand.reservation
             )
             self._wait.check()
         if time.monotonic() < self._next_review:
             return
         self._next_review, demand = time.monotonic() + _REVIEW_SECONDS, self._demand
-        self._room = sum(cpus // demand.cpus_per_worker for cpus in cpus_of_nodes())
+        self._room = int(min(demand.most_workers, room_for(demand.reservation)))
         work = max(tasks, demand.known_tasks) if demand.may_grow else 0
         wanted = min(demand.most_workers, max(1, self._room, work))
         missing = wanted - len(self._placing) - len(self._preparing) - len(self.prepared)
@@ -145,6 +156,14 @@ class WorkerPool:
         # Those that wait go first, or they would take the place of the others.
         for actor in (*self._placing, *self._preparing, *self.prepared):
             self._ray.kill(actor)
+
+    def tell_of_missing_room(self) -> None:
+        if self._room < self._demand.known_tasks:
+            log.warning(
+                "The cluster has room for %d of the %d workers, each of which reserves %s. Add "
+                "nodes, or reserve less, as with resources={'CPU': 0.25}.",
+                *(self._room, self._demand.known_tasks, dict(self._demand.reservation)),
+            )
 
     def _request(self) -> None:
         actor = self._actor_class.remote()
@@ -166,11 +185,11 @@ class WorkerPool:
         self.prepared.discard(actor)
         self._preparing.add(actor)
         prepared, failed = partial(self._on_prepared, actor), partial(self._on_failed_start, actor)
-        self.expect(actor.prepare.remote(self._make_context), prepared, failed)
+        self.expect(actor.prepare.remote(self._parcel, self.is_sandboxed), prepared, failed)
 
-    def _on_prepared(self, actor: Actor, answer: tuple[None, str | None]) -> None:
-        if answer[1] is not None:
-            raise PartFailure(answer[1])
+    def _on_prepared(self, actor: Actor, failure: str | None) -> None:
+        if failure is not None:
+            raise PartFailure(failure)
         if not self.prepared:
             self._first_prepared_at = time.monotonic()
         self._failed_starts = 0
@@ -183,5 +202,5 @@ class WorkerPool:
             return  # Its request was withdrawn.
         self.discard(actor)
         self._failed_starts += 1
-        if self._failed_starts >= _SPARE_FAILED_STARTS + min(self._room, self._demand.most_workers):
+        if self._failed_starts >= _SPARE_FAILED_STARTS + self._room:
             raise EvoError(f"workers cannot start; is evoshop on every node? Ray says: {error}")

@@ -66,8 +66,10 @@ class Domain(ABC, Generic[AnyProblem]):
         """The subject and the objective as plain data, for a checkpoint."""
 
     @abstractmethod
-    def restore(self, stored: dict[str, Any], function: Any) -> tuple[Any, AnyProblem]:
-        """The subject and the problem again. `function` stands in for the user's stored one."""
+    def restore(
+        self, stored: dict[str, Any], function: Any, args: Any = None
+    ) -> tuple[Any, AnyProblem]:
+        """The subject and the problem again, with the user's function and its arguments."""
 
     @abstractmethod
     def result(self, problem: AnyProblem, archive: Archive, common: dict[str, Any]) -> RunResult:

@@ -68,6 +68,11 @@ class Problem(ABC):
         """No solution costs less."""
         return -math.inf
 
+    @property
+    def solution_count(self) -> float:
+        """How many solutions there are, if so few that a run could score them all."""
+        return math.inf
+
     @abstractmethod
     def cost(self, solution: Solution) -> Cost: ...
 

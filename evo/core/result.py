@@ -3,9 +3,11 @@
 import html
 import json
 import math
+from collections import Counter
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
+from evo.core.calls import Call, counted_failures
 from evo.kernels.arrays import Array
 
 if TYPE_CHECKING:
@@ -90,6 +92,8 @@ class RunResult:
     population: Population | None = field(
         default=None, repr=False, compare=False, metadata=UNSTORED
     )
+    # Empty unless the run followed each call of a function.
+    call_log: tuple[Call, ...] = field(default=(), repr=False, compare=False, metadata=UNSTORED)
     # These four are empty or None unless the run had several objectives.
     objectives: tuple[str, ...] = field(default=(), metadata=UNSTORED)
     front: tuple[Any, ...] = field(default=(), repr=False, metadata=UNSTORED)
@@ -163,6 +167,8 @@ class RunResult:
             f"{self.search_seconds:.2f} s, best after {self.seconds_to_best:.2f} s, "
             f"seed {self.seed}, stopped by: {self.stopped_by}"
         )
+        if failures := counted_failures(Counter(call.outcome for call in self.call_log)):
+            rows["calls"] = failures
         return rows
 
     def _some_members(self) -> str:

@@ -35,6 +35,8 @@ class Search(Generic[AnyProblem]):
         target: Cost = -math.inf,
         deadline: float = math.inf,
         interrupted: Callable[[], bool] = bool,
+        island: int = 0,
+        islands: int = 1,
     ) -> None:
         self.problem = problem
         self.rng = rng
@@ -50,7 +52,7 @@ class Search(Generic[AnyProblem]):
         self.deadline = deadline
         self.interrupted = interrupted
         # Which of the run's islands this is, counted from 0, and how many there are.
-        self.island, self.islands = 0, 1
+        self.island, self.islands = island, islands
         # When the archive last changed, and whether the clock or a signal has ended the search.
         self.found_at: float | None = None
         self.cut_short = False
@@ -58,7 +60,7 @@ class Search(Generic[AnyProblem]):
         self._meter = problem.meter
         if self._meter is not None:
             self._meter.calls, self._meter.allowance = evaluations, allowance
-            self._meter.is_out_of_time = self._is_out_of_time
+            self._meter.island, self._meter.is_out_of_time = island, self._is_out_of_time
 
     @property
     def evaluations(self) -> int:

@@ -52,3 +52,6 @@ class Budget(NamedTuple):
     islands: int = 1
     # Whether the search begins from a solution of the user's.
     has_start: bool = False
+    # How many calls of a user's function can run at once, and whether they form a steady stream.
+    workers: int = 1
+    is_asynchronous: bool = False

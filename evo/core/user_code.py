@@ -24,6 +24,10 @@ _UNNAMED: OrderedDict[str, Callable[..., Any]] = OrderedDict()
 _MOST_UNNAMED = 64
 
 
+class SharedArguments(tuple[Any, ...]):
+    """Further arguments of a function. The workers of a node share their large arrays."""
+
+
 class UserFunction(NamedTuple):
     call: Callable[..., Any]
     # What results show.

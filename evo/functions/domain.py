@@ -19,7 +19,7 @@ from evo.errors import InputError
 from evo.files.documents import load_json
 from evo.functions import presets
 from evo.functions.front_problem import problem_for
-from evo.functions.function import Function
+from evo.functions.function import Function, shared
 from evo.functions.problem import FunctionProblem
 from evo.functions.result import FrontPoint, FunctionResult
 from evo.functions.spaces import space_from
@@ -37,6 +37,7 @@ class FunctionDomain(Domain[FunctionProblem]):
             space = space_from(space, **extent)
         elif extent:
             raise InputError(f"the space has its own {' and '.join(extent)}; remove the keys")
+        arguments["args"] = tuple(arguments.get("args", ()))
         return [Function.given(arguments.pop("function"), space, folder=folder, **arguments)]
 
     def problem(self, subject: Function, objective: Any, folder: Path) -> FunctionProblem:
@@ -83,10 +84,19 @@ class FunctionDomain(Domain[FunctionProblem]):
             "space": function.space.description(),
             "vectorized": function.vectorized,
             "objectives": function.objectives,
+            # Only their number, since they may be large, secret or no plain data.
+            "args": len(function.args),
         }
 
-    def restore(self, stored: dict[str, Any], function: Any) -> tuple[Function, FunctionProblem]:
+    def restore(
+        self, stored: dict[str, Any], function: Any, args: Any = None
+    ) -> tuple[Function, FunctionProblem]:
         """`function` may be a list: the function, and then its constraints."""
+        if stored.get("args") and args is None:
+            raise InputError(
+                "a checkpoint does not hold the function's `args`; pass them again, as in "
+                "evo.resume(folder, args=(data,))"
+            )
         named = stored["functions"]
         given = list(function) if isinstance(function, list | tuple) else [function]
         given += [None] * (len(named) - len(given))
@@ -103,6 +113,7 @@ class FunctionDomain(Domain[FunctionProblem]):
             constraints=tuple(constraints),
             vectorized=stored["vectorized"],
             objectives=stored["objectives"],
+            args=shared(args),
         )
         return subject, problem_for(subject)
 

@@ -1,13 +1,12 @@
 """A function that returns a value for each of several objectives."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from evo.core.front_problem import FrontProblem
-from evo.core.metering import Meter, Scores, as_numbers, failure_text, score_in_turn
+from evo.core.scoring import as_numbers
 from evo.errors import PartFailure
 from evo.functions.function import Function
 from evo.functions.problem import FunctionProblem, by_point
@@ -20,32 +19,24 @@ class FunctionFront(FrontProblem, FunctionProblem):  # type: ignore[misc]
     def __init__(self, function: Function) -> None:
         super().__init__(function)
         self.set_objectives([f"f{number + 1}" for number in range(function.objectives)])
-        self.meter = Meter(self.meter.scorer, function.objectives)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FunctionFront, (self.function,), {"objective": self.objective}
 
-    def _score_in_turn(self, points: Array, should_stop: Callable[[], bool]) -> Scores:
-        return score_in_turn(self._cost_row, points, should_stop, self.objective_count)
-
-    def _cost_row(self, x: Array) -> list[float]:
-        if self.function.constraints and (violation := self.violation_at(x)):
+    def _cost_if_feasible(self, x: Array) -> list[float]:
+        if self._constraints and (violation := self.violation_at(x)):
             return [math.inf] * self.objective_count + [violation]
-        return [*as_numbers(self.function.code.call(x), self.objective_count), 0.0]
+        return [*as_numbers(self._call(x), self.objective_count), 0.0]
 
-    def _score_together(self, points: Array, _: Callable[[], bool]) -> Scores:
+    def _costs_of(self, points: Array) -> Floats:
         costs = np.full((len(points), self.objective_count + 1), math.inf)
-        try:
-            violations = self.violations_of(points) if self.function.constraints else 0.0
-            costs[:, -1] = violations
-            if (feasible := costs[:, -1] == 0).any():
-                costs[feasible, :-1] = self._values_of(points[feasible])
-        except Exception as error:
-            return Scores(np.full_like(costs, math.inf), len(points), failure_text(error))
-        return Scores(costs, len(points))
+        costs[:, -1] = self.violations_of(points) if self._constraints else 0.0
+        if (feasible := costs[:, -1] == 0).any():
+            costs[feasible, :-1] = self._values_of(points[feasible])
+        return costs
 
     def _values_of(self, points: Array) -> Floats:
-        answer = self.function.code.call(points)
+        answer = self._call(points)
         # `return f1, f2` gives a tuple of columns.
         values = by_point(
             np.transpose(answer) if isinstance(answer, tuple) else answer, len(points)

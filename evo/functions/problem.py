@@ -7,11 +7,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from evo.core.metering import Meter, Scores, failure_text, score_in_turn
+from evo.core.metering import Meter, Scores
 from evo.core.problem import Problem, Role, Solution
+from evo.core.scoring import score_in_turn, score_together
 from evo.errors import PartFailure
 from evo.functions.function import Function
-from evo.kernels.arrays import Array, Floats
+from evo.kernels.arrays import Array, Flags, Floats
 
 log = logging.getLogger(__name__)
 
@@ -56,7 +57,8 @@ class FunctionProblem(Problem):
         self.space = function.space
         self.bounds, self.dtype = self.space.bounds, self.space.dtype
         self.objective = FunctionValue(bool(function.constraints))
-        self.meter = Meter(self._score)
+        self.meter = Meter(self._score, function.objectives, self._strays)
+        self._call, *self._constraints = function.callables()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FunctionProblem, (self.function,)
@@ -64,6 +66,10 @@ class FunctionProblem(Problem):
     @property
     def size(self) -> int:
         return self.space.size
+
+    @property
+    def solution_count(self) -> float:
+        return self.space.count
 
     def cost(self, solution: Solution) -> float:
         return float(self.meter.costs(np.array([solution], self.dtype))[0])
@@ -83,62 +89,56 @@ class FunctionProblem(Problem):
 
     def violation_at(self, x: Array) -> float:
         """The sum of the amounts by which the constraints exceed 0."""
-        return float(sum(_excess(g.call(x.copy())).sum() for g in self.function.constraints))
+        return float(sum(_excess(g(x.copy())).sum() for g in self._constraints))
 
     def violations_of(self, points: Array) -> Floats:
         """The same for each row, from vectorized constraints."""
-        answers = (_excess(g.call(points.copy())) for g in self.function.constraints)
+        answers = (_excess(g(points.copy())) for g in self._constraints)
         return np.asarray(np.hstack([by_point(each, len(points)) for each in answers]).sum(axis=1))
 
-    def _score(self, points: Array, should_stop: Callable[[], bool]) -> Scores:
-        """A point outside the space, which only a user's part can make, is the worst uncalled."""
-        score = self._score_together if self.function.vectorized else self._score_in_turn
+    def _strays(self, points: Array) -> Flags | None:
+        """The points outside the space, which only a user's part can make."""
         if points.ndim != 2 or points.shape[1] != self.size:
             raise PartFailure(
                 f"a solution must have {self.size} entries, and a part gave rows of the shape "
                 f"{points.shape[1:]}"
             )
         if self.space.contains_all(points):
-            return score(points, should_stop)
-        is_inside = np.array([self.space.contains(x) for x in points])
+            return None
+        is_stray = np.array([not self.space.contains(x) for x in points])
         if not self._has_warned:
             self._has_warned = True
             log.warning(
                 "A part has left the space, with x = %s. Such points count as the worst; keep "
                 "them within search.problem.bounds.",
-                points[~is_inside][0],
+                points[is_stray][0],
             )
-        costs, outside = self.meter.worst_costs(len(points)), int((~is_inside).sum())
-        if outside == len(points):
-            return Scores(costs, outside)
-        scores = score(points[is_inside], should_stop)
-        costs[is_inside] = scores.costs
-        return scores._replace(costs=costs, calls=scores.calls + outside)
+        return is_stray
 
-    def _score_in_turn(self, points: Array, should_stop: Callable[[], bool]) -> Scores:
-        cost_of = self._cost_if_feasible if self.function.constraints else self.function.code.call
-        return score_in_turn(cost_of, points, should_stop)
+    def _score(self, points: Array, should_stop: Callable[[], bool]) -> Scores:
+        objectives = self.function.objectives
+        if self.function.vectorized:
+            return score_together(self._costs_of, points, should_stop, objectives)
+        is_plain = objectives == 1 and not self._constraints
+        cost_of = self._call if is_plain else self._cost_if_feasible
+        return score_in_turn(cost_of, points, should_stop, objectives)
 
     def _cost_if_feasible(self, x: Array) -> Any:
         """The function is not called outside its constraints, where it may be undefined."""
         violation = self.violation_at(x)
-        return _cost_of(violation) if violation else self.function.code.call(x)
+        return _cost_of(violation) if violation else self._call(x)
 
-    def _score_together(self, points: Array, _: Callable[[], bool]) -> Scores:
-        count = len(points)
-        try:
-            if not self.function.constraints:
-                return Scores(self._values_of(points.copy()), count)
-            violations = self.violations_of(points)
-            costs, feasible = _cost_of(violations), violations == 0
-            if feasible.any():
-                costs[feasible] = self._values_of(points[feasible])
-            return Scores(costs, count)
-        except Exception as error:
-            return Scores(np.full(count, math.inf), count, failure_text(error))
+    def _costs_of(self, points: Array) -> Floats:
+        if not self._constraints:
+            return self._values_of(points.copy())
+        violations = self.violations_of(points)
+        costs: Floats = _cost_of(violations)
+        if (feasible := violations == 0).any():
+            costs[feasible] = self._values_of(points[feasible])
+        return costs
 
     def _values_of(self, points: Array) -> Floats:
-        values = by_point(self.function.code.call(points), len(points))
+        values = by_point(self._call(points), len(points))
         if values.shape[1] != 1:
             raise PartFailure(
                 f"your function returned {values.shape[1]} numbers for each point; return one, "

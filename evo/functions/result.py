@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from evo.core.calls import table_of
 from evo.core.result import FrontMember, RunResult
 from evo.kernels.arrays import Array
 
@@ -34,6 +35,11 @@ class FunctionResult(RunResult):
     x: Array = field(compare=False)
     # The sum of the amounts by which the constraints exceed 0 at x.
     violation: float = 0.0
+
+    @property
+    def calls(self) -> "pandas.DataFrame":
+        """A row for each call, in the order in which they ended. Ask for it with `record=True`."""
+        return table_of(self.call_log)
 
     def document(self) -> dict[str, Any]:
         return super().document() | {"x": self.x.tolist()}

@@ -1,6 +1,9 @@
 """The sets over which a function is minimised."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +17,8 @@ MOST_VARIABLES = 1_000_000
 # Differential evolution holds integers as floats, which are exact up to here.
 _LARGEST_INTEGER = 2**53
 _LARGEST_REAL = 1e300
+# No run scores this many points.
+_COUNTLESS = 10**15
 
 
 class Space(ABC):
@@ -33,6 +38,19 @@ class Space(ABC):
     @abstractmethod
     def contains_all(self, points: Array) -> bool:
         """For rows of this space's type and size. It is quick enough for every generation."""
+
+    @abstractmethod
+    def _choices(self) -> Iterable[float]:
+        """How many values each variable can take, once those before it are set."""
+
+    @cached_property
+    def count(self) -> float:
+        """The number of points."""
+        count = 1.0
+        for choices in self._choices():
+            if (count := count * choices) > _COUNTLESS:
+                return math.inf
+        return count
 
     def description(self) -> dict[str, Any]:
         """The arguments with which `space_from` makes this space again."""
@@ -108,6 +126,9 @@ class Reals(_Box):
     def random(self, count: int, rng: np.random.Generator) -> Array:
         return np.asarray(rng.uniform(self.low, self.high, (count, self.size)))
 
+    def _choices(self) -> Iterable[float]:
+        return np.where(self.low == self.high, 1, math.inf)
+
 
 class Integers(_Box):
     """Vectors of integers from `low` to `high`, both included."""
@@ -121,6 +142,9 @@ class Integers(_Box):
 
     def contains(self, x: Array) -> bool:
         return super().contains(x) and not (x % 1).any()
+
+    def _choices(self) -> Iterable[float]:
+        return np.asarray(self.high - self.low + 1)
 
 
 class Permutations(Space):
@@ -140,6 +164,9 @@ class Permutations(Space):
 
     def contains_all(self, points: Array) -> bool:
         return are_permutations(points.clip(-1, self.size).astype(np.int32, order="C"))
+
+    def _choices(self) -> Iterable[float]:
+        return range(self.size, 0, -1)
 
 
 @kernel

@@ -75,6 +75,35 @@ class RunArguments(ResumeArguments, total=False):
     tracking: Annotated[bool, About("Whether to log to MLflow.", default=True)]
 
 
+class CallArguments(TypedDict, total=False):
+    """Those for a function that is slow or may fail. They may change when a run goes on."""
+
+    args: Annotated[Any, About("A tuple of further arguments, held once on each node.")]
+    timeout: Annotated[
+        float | None,
+        About("Seconds after which a call is killed, and counts as the worst.", "S", float),
+    ]
+    on_failure: Annotated[
+        str | None,
+        About("After a call that raises or crashes: stop, as by default, or worst.", "stop|worst"),
+    ]
+    retries: Annotated[int | None, About("Further tries of such a call, first.", "N", int)]
+    asynchronous: Annotated[bool | None, About("A free worker gets a new point at once.")]
+    cache: Annotated[bool | None, About("Score each point once; repeats cost no budget.")]
+    record: Annotated[bool | None, About("Write each call to the run's folder as it ends.")]
+    resources: Annotated[
+        Mapping[str, float] | None, About("What Ray reserves for each worker; by default a CPU.")
+    ]
+
+
+class MinimizeArguments(RunArguments, CallArguments, total=False):
+    pass
+
+
+class CarryOnArguments(ResumeArguments, CallArguments, total=False):
+    pass
+
+
 class Argument(NamedTuple):
     name: str
     annotation: Any

@@ -3,69 +3,107 @@
 import copy
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import partial
-from typing import Any
 
 from evo import limits
+from evo.cluster.calls.book import CallBook
+from evo.cluster.calls.dispatcher import Dispatcher
+from evo.cluster.calls.served import served
+from evo.cluster.calls.spreading import SpreadScorer
 from evo.cluster.connection import checked_address
 from evo.cluster.cpus import available_cpus
 from evo.cluster.executor import Executor, LocalExecutor
 from evo.cluster.island import IslandModel
-from evo.cluster.ray_executor import ray_executor, starting_ray
-from evo.cluster.spreading import SpreadScorer
+from evo.cluster.ray_executor import RayExecutor, starting_ray
+from evo.cluster.reservations import ONE_CPU
+from evo.cluster.sandbox.owner import SandboxExecutor
 from evo.cluster.threads import Handover, ThreadExecutor
 from evo.cluster.warm_up import warm_up
+from evo.cluster.worker_pool import Demand
 from evo.errors import PartFailure
 from evo.runs.plan import Plan
 
 
-@contextmanager
-def executor_for(plan: Plan, interrupted: Callable[[], bool]) -> Iterator[Executor]:
-    """Islands run on the workers. A lone island with a user's function shares out its calls."""
-    model, meter = plan.model, plan.problem.meter
+def executor_for(
+    plan: Plan, book: CallBook, interrupted: Callable[[], bool], *, avoids_threads: bool = False
+) -> AbstractContextManager[Executor]:
+    """Islands run on the workers, unless the calls of a user's function go there instead.
+
+    With `avoids_threads`, calls under rules get processes where the plan says threads.
+    """
+    model, options = plan.model, plan.options
     _warm_up(model)
-    if plan.options.executor == "local":
-        yield LocalExecutor(model, interrupted)
-    elif meter is not None and model.islands == 1:
-        own_scorer = meter.scorer
-        with _evaluators(plan) as workers:
-            meter.scorer = SpreadScorer(own_scorer, workers)
-            try:
-                yield LocalExecutor(model, interrupted)
-            finally:
-                meter.scorer = own_scorer
-    elif plan.options.executor == "threads":
-        with _threads(plan, model.for_another_thread, model.islands) as threads:
-            yield threads
-    else:
-        with _islands_on_ray(plan) as executor:
-            yield executor
-
-
-def _threads(plan: Plan, make_context: Callable[[], Any], most: int) -> ThreadExecutor:
-    return ThreadExecutor(make_context, min(most, plan.options.workers or available_cpus()))
+    if options.calls.follows_each_call:
+        return _dispatching(plan, book, interrupted, avoids_threads)
+    if options.executor == "local":
+        return nullcontext(LocalExecutor(model, interrupted))
+    if plan.problem.meter is not None and model.islands == 1:
+        return _spreading(plan, interrupted)
+    if options.executor == "threads":
+        return ThreadExecutor(model.for_another_thread, min(model.islands, _cores(plan)))
+    return _islands_on_ray(plan)
 
 
 @contextmanager
-def _evaluators(plan: Plan) -> Iterator[Executor]:
-    options, make_problem = plan.options, partial(copy.copy, plan.problem)
-    most = options.workers or limits.WORKERS
-    if options.executor == "threads":
-        with _threads(plan, make_problem, most) as threads:
-            yield threads
-        return
-    is_private = checked_address(options.address) == "local"
-    wanted = options.workers or (available_cpus() if is_private else None)
-    arguments = make_problem, wanted or most, options.address, options.resource_timeout
-    if wanted is None:
-        # Nobody has said how many, so their number follows the tasks.
-        with ray_executor(*arguments) as executor:
-            executor.wait_until_ready()
-            yield executor
+def _dispatching(
+    plan: Plan, book: CallBook, interrupted: Callable[[], bool], avoids_threads: bool
+) -> Iterator[Executor]:
+    options, islands = plan.options, plan.model.islands
+    is_local = options.executor == "local"
+    callers: AbstractContextManager[Executor]
+    if options.executor == "ray":
+        callers = _callers_on_ray(plan)
+    elif options.calls.survives_calls or (avoids_threads and not is_local):
+        callers = SandboxExecutor(copy.copy(plan.problem), 1 if is_local else _cores(plan))
+    elif is_local:
+        callers = nullcontext(LocalExecutor(copy.copy(plan.problem), interrupted))
     else:
-        with starting_ray(*arguments) as ray:
-            yield ray.wait()
+        callers = ThreadExecutor(partial(copy.copy, plan.problem), _cores(plan))
+    with callers as workers:
+        vectorized = getattr(plan.subject, "vectorized", False)
+        dispatcher = Dispatcher(workers, book, interrupted, vectorized)
+        make_model = partial(served, plan.model, dispatcher, {})
+        if is_local or islands == 1:
+            yield LocalExecutor(make_model(), interrupted)
+        else:
+            # These threads mostly wait, so each island has one.
+            with ThreadExecutor(make_model, islands) as threads:
+                yield threads
+
+
+@contextmanager
+def _spreading(plan: Plan, interrupted: Callable[[], bool]) -> Iterator[Executor]:
+    """Cheap calls stay on this machine, if the workers are there too and are nothing special."""
+    model, options = plan.model.for_another_thread(), plan.options
+    make_problem, meter = partial(copy.copy, plan.problem), model.problem.meter
+    assert meter is not None
+    nearby: Executor | None = None
+    are_here = options.executor == "ray" and _is_private(plan) and options.calls.resources is None
+    with ExitStack() as stack:
+        workers: Executor
+        if options.executor == "threads":
+            nearby = LocalExecutor(make_problem(), interrupted)
+            workers = stack.enter_context(ThreadExecutor(make_problem, _cores(plan)))
+        else:
+            workers = on_ray = stack.enter_context(_callers_on_ray(plan))
+            if are_here and on_ray.is_sandboxed:
+                nearby = stack.enter_context(SandboxExecutor(make_problem(), 1))
+        meter.scorer = SpreadScorer(meter, workers, nearby)
+        yield LocalExecutor(model, interrupted)
+
+
+@contextmanager
+def _callers_on_ray(plan: Plan) -> Iterator[RayExecutor]:
+    """Unless someone has said how many workers, their number follows the room and the tasks."""
+    options = plan.options
+    has_one_a_cpu = _is_private(plan) and options.calls.resources is None
+    demand = _demand(plan, options.workers or (available_cpus() if has_one_a_cpu else None))
+    with starting_ray(partial(copy.copy, plan.problem), demand, options.address) as ray:
+        executor = ray.wait()
+        if options.workers:
+            executor.tell_of_missing_room()
+        yield executor
 
 
 @contextmanager
@@ -76,18 +114,37 @@ def _islands_on_ray(plan: Plan) -> Iterator[Executor]:
     """
     model, options = plan.model, plan.options
     workers = min(model.islands, options.workers or model.islands)
-    begins_here = (
-        model.stop.time_limit is not None
-        and not plan.plugin_digests
-        and checked_address(options.address) == "local"
-    )
-    make_model = partial(warm_up, model)
-    with starting_ray(make_model, workers, options.address, options.resource_timeout) as ray:
+    is_timed = model.stop.time_limit is not None
+    begins_here = is_timed and not plan.plugin_digests and _is_private(plan)
+    with starting_ray(partial(warm_up, model), _demand(plan, workers), options.address) as ray:
         if begins_here:
-            with _threads(plan, model.for_another_thread, workers) as threads:
+            with ThreadExecutor(model.for_another_thread, min(workers, _cores(plan))) as threads:
                 yield Handover(threads, ray.executor)
         else:
             yield ray.wait()
+
+
+def _demand(plan: Plan, workers: int | None) -> Demand:
+    rules = plan.options.calls
+    demand = Demand(
+        most_workers=workers or limits.WORKERS,
+        patience=plan.options.resource_timeout,
+        reservation={**ONE_CPU, **(rules.resources or {})},
+        users_code="parts" if plan.plugin_digests else None,
+        known_tasks=workers or 0,
+    )
+    if plan.problem.meter is None:
+        return demand
+    return demand._replace(users_code="killable function" if rules.timeout else "function")
+
+
+def _cores(plan: Plan) -> int:
+    return plan.options.workers or available_cpus()
+
+
+def _is_private(plan: Plan) -> bool:
+    """Ask before connecting, after which every cluster is the caller's."""
+    return checked_address(plan.options.address) == "local"
 
 
 def _warm_up(model: IslandModel) -> None:

@@ -10,6 +10,7 @@ from typing import Any, Unpack
 
 from evo.cluster.connection import checked_address
 from evo.cluster.run_state import RunState
+from evo.core.calls import CALLS
 from evo.core.domain import Subject
 from evo.core.result import RESULT
 from evo.core.settings import Settings, flatten, overlay
@@ -17,8 +18,9 @@ from evo.core.stop import Stop
 from evo.errors import InputError
 from evo.files.documents import load_toml
 from evo.runs.arguments import AnyPath as AnyPath
-from evo.runs.arguments import ResumeArguments, spelt_out
+from evo.runs.arguments import CarryOnArguments, spelt_out
 from evo.runs.assembly import parameters_of
+from evo.runs.call_rules import with_rules_prefixed
 from evo.runs.checkpoints.files import LATEST, PREVIOUS, load_checkpoint
 from evo.runs.domains import domain_of
 from evo.runs.plan import Plan, make_plan
@@ -30,7 +32,7 @@ from evo.tracking.journal import is_delivered
 _PLACEMENT = ("islands", "executor", "address", "workers")
 # Every other argument is a short way to give the setting of its name.
 _NOT_SETTINGS = (
-    *("config", "settings", "start_from"),
+    *("config", "settings", "start_from", "args"),
     *("output", "tracking", "progress", "on_generation"),
 )
 
@@ -54,7 +56,9 @@ def settings_from(arguments: Mapping[str, Any]) -> Settings:
     given = {k: v for k, v in arguments.items() if v is not None and k not in _NOT_SETTINGS}
     if isinstance(given.get("algorithm"), list | tuple) or _names_preset(given):
         given["preset"] = given.pop("algorithm")
-    return overlay(flatten(arguments.get("settings") or {}), flatten(given))
+    return overlay(
+        flatten(arguments.get("settings") or {}), flatten(with_rules_prefixed(given, given))
+    )
 
 
 def _watchers_in(arguments: Mapping[str, Any]) -> Watchers:
@@ -111,7 +115,7 @@ def carry_out(plan: Plan, output: AnyPath | None, tracking: bool, watchers: Watc
     state = RunState.begin(plan.model)
     if output is not None:
         with exclusive_folder(folder := Path(output)):
-            if any((folder / name).exists() for name in (RESULT, LATEST, PREVIOUS)):
+            if any((folder / name).exists() for name in (RESULT, LATEST, PREVIOUS, CALLS)):
                 raise InputError(
                     f"{folder} already holds a run; continue it with `evo resume`, "
                     "or choose another folder"
@@ -126,7 +130,7 @@ def carry_out(plan: Plan, output: AnyPath | None, tracking: bool, watchers: Watc
 
 
 @spelt_out
-def resume(folder: AnyPath, *, function: Any = None, **arguments: Unpack[ResumeArguments]) -> Any:
+def resume(folder: AnyPath, *, function: Any = None, **arguments: Unpack[CarryOnArguments]) -> Any:
     """Continue the run in a folder. Stops given here replace the run's own, and count in total.
 
     Parameters
@@ -137,10 +141,13 @@ def resume(folder: AnyPath, *, function: Any = None, **arguments: Unpack[ResumeA
         A checkpoint holds no code. So pass the run's function again if it cannot be imported, as
         a lambda from another process cannot.
     """
-    return carry_on(Path(folder), settings_from(arguments), _watchers_in(arguments), function)
+    changes, watchers = settings_from(arguments), _watchers_in(arguments)
+    return carry_on(Path(folder), changes, watchers, function, arguments.get("args"))
 
 
-def carry_on(folder: Path, changes: Settings, watchers: Watchers, function: Any = None) -> Any:
+def carry_on(
+    folder: Path, changes: Settings, watchers: Watchers, function: Any = None, args: Any = None
+) -> Any:
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder; give the folder of an `evo solve` run")
     has_new_stops = any(key.startswith("stop.") for key in changes)
@@ -150,9 +157,11 @@ def carry_on(folder: Path, changes: Settings, watchers: Watchers, function: Any 
         changes["migration.mode"] = "synchronous"
     if changes.keys() & {"executor", "address"}:
         changes = {"executor": None, "address": None} | changes
+    if changes.get("executor") in ("local", "threads"):
+        changes = {"calls.resources": None} | changes
     with exclusive_folder(folder):
         checkpoint = load_checkpoint(folder)
-        plan = checkpoint.plan(changes, function)
+        plan = checkpoint.plan(changes, function, args)
         state = checkpoint.state(plan.problem)
         if has_new_stops:
             state.next_barrier = 0

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from evo.functions.function import Function
 from evo.functions.result import FunctionResult
 from evo.functions.spaces import Space
-from evo.runs.arguments import RunArguments, spelt_out
+from evo.runs.arguments import MinimizeArguments, spelt_out
 from evo.runs.launching import launch
 
 Code = Callable[..., Any] | str
@@ -21,7 +21,7 @@ def minimize(
     vectorized: bool = False,
     objectives: int = 1,
     name: str | None = None,
-    **arguments: Unpack[RunArguments],
+    **arguments: Unpack[MinimizeArguments],
 ) -> FunctionResult:
     """Search a space for the point x at which `function(x)` is least.
 
@@ -47,6 +47,7 @@ def minimize(
         constraints=constraints,
         vectorized=vectorized,
         objectives=objectives,
+        args=arguments.get("args"),
     )
     result: FunctionResult = launch(subject, arguments)
     return result

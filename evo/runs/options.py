@@ -1,5 +1,6 @@
 """The settings of a run that belong to no algorithm, and the defaults that depend on each other."""
 
+import math
 import secrets
 from pathlib import Path
 from typing import Any, Literal
@@ -7,6 +8,7 @@ from typing import Any, Literal
 from evo import limits
 from evo.cluster.cpus import available_cpus
 from evo.cluster.migration import Migration
+from evo.core.calls import CallRules
 from evo.core.front_problem import FrontProblem
 from evo.core.part import Part, parameter
 from evo.core.problem import Problem
@@ -14,6 +16,7 @@ from evo.core.settings import Settings
 from evo.core.stop import DEFAULT_SECONDS, Budget, Stop
 from evo.errors import InputError, unknown
 from evo.runs.assembly import Assembly, parameters_of
+from evo.runs.call_rules import PREFIX, check_rules, with_resources_gathered, without_usual_rules
 
 
 class Options(Part):
@@ -40,6 +43,7 @@ class Options(Part):
     experiment: str = parameter("evoshop", "The MLflow experiment.")
     stop: Stop = parameter("", "When the run ends.")
     migration: Migration = parameter("", "How islands trade solutions.")
+    calls: CallRules = parameter("", "What holds for each call of a function.")
 
     def budget(self, has_start: bool) -> Budget:
         """What each island may spend, once the options are resolved."""
@@ -53,14 +57,24 @@ class Options(Part):
             evaluations=stop.evaluations and stop.evaluations // islands,
             islands=islands,
             has_start=has_start,
+            workers=math.ceil(self._callers() / islands),
+            is_asynchronous=self.calls.asynchronous,
         )
 
+    def _callers(self) -> int:
+        """The machine's CPUs count only in a run that cannot be repeated anyway."""
+        has_shared_calls = self.islands == 1 or self.calls.follows_each_call
+        if self.executor == "local" or not has_shared_calls:
+            return 1
+        return self.workers or (available_cpus() if self.calls.asynchronous else 1)
 
-_NAMES = {each.name for each in parameters_of(Options)}
+
+_NAMES = {each.name for each in parameters_of(Options)} - {"calls"}
 
 
 def is_option(key: str) -> bool:
-    return key.partition(".")[0] in _NAMES
+    """A user's algorithm may have a parameter named `calls`."""
+    return key.partition(".")[0] in _NAMES or key.startswith(PREFIX)
 
 
 def require_agreement(executor: str | None, address: str | None) -> None:
@@ -75,6 +89,7 @@ def resolve_options(given: Settings, problem: Problem, presets: int) -> tuple[Op
         assembly = Assembly(settings, problem, Path())
         return assembly.build(Options), assembly.resolved
 
+    given = with_resources_gathered(given)
     if "reference" in given:
         given = given | {"reference": _as_list(given["reference"])}
     options, resolved = build(given | {"objective": problem.objective.name})
@@ -87,9 +102,13 @@ def resolve_options(given: Settings, problem: Problem, presets: int) -> tuple[Op
         resolved["stop.time_limit"] = min(scaled, stop.time_limit or scaled)
     elif stop == Stop():
         resolved["stop.time_limit"] = DEFAULT_SECONDS
-    waits = stop.is_counted or options.migration.interval or islands == 1
-    uses_ray = islands > 1 or options.address or (options.workers or 1) > 1
-    return build(
+    rules, workers = options.calls, options.workers
+    # The islands of a steady-state run need each other only to tell stagnation.
+    keeps_step = stop.stagnation if rules.asynchronous else stop.is_counted
+    waits = keeps_step or options.migration.interval or islands == 1
+    has_workers = (workers or 1) > 1 or (rules.asynchronous and workers is None)
+    uses_ray = islands > 1 or options.address or has_workers or rules.resources is not None
+    options, resolved = build(
         resolved
         | {
             "seed": secrets.randbelow(2**31) if options.seed is None else options.seed,
@@ -99,6 +118,8 @@ def resolve_options(given: Settings, problem: Problem, presets: int) -> tuple[Op
             or ("synchronous" if waits else "asynchronous"),
         }
     )
+    check_rules(rules, options.executor, problem.package == "functions")
+    return options, without_usual_rules(resolved)
 
 
 def apply_to_front(options: Options, problem: Problem) -> None:

@@ -14,6 +14,7 @@ from evo.core.protocols import Algorithm
 from evo.core.settings import Settings, overlay
 from evo.errors import InputError, unknown
 from evo.runs.assembly import Assembly, Parameter
+from evo.runs.call_rules import names_rule, require_steady_state, with_rules_prefixed
 from evo.runs.domains import domain_of
 from evo.runs.options import Options, apply_to_front, is_option, resolve_options
 
@@ -90,7 +91,7 @@ def make_plan(
     has_start: bool = False,
 ) -> Plan:
     """Resolve a user's settings against their presets. `optional` keys need not apply."""
-    settings, domain = dict(settings), domain_of(subject)
+    given, settings, domain = settings, dict(settings), domain_of(subject)
     presets = _take_presets(settings, domain)
     problem = domain.problem(subject, settings.get("objective"), plugin_folder)
     options = {key: settings.pop(key) for key in list(settings) if is_option(key)}
@@ -112,7 +113,12 @@ def make_plan(
     pairs = zip(presets, plan.algorithm_settings, strict=True)
     known = {f"{preset}.{key}" for preset, resolved in pairs for key in resolved}
     plain = {key for resolved in plan.algorithm_settings for key in resolved}
-    for key in sorted(settings.keys() - known - plain - set(optional)):
+    unused = settings.keys() - known - plain
+    if any(map(names_rule, unused)):
+        # Only now is it clear that these are not parameters of a user's algorithm.
+        given = with_rules_prefixed(given, unused)
+        return make_plan(subject, given, plugin_folder, optional, has_start=has_start)
+    for key in sorted(unused - set(optional)):
         raise _unknown_parameter(key, plan, plain | plan.option_settings.keys() | {"preset"})
     return plan
 
@@ -151,6 +157,8 @@ def assemble(subject: Subject, problem: Problem, recipe: Recipe) -> Plan:
     digests: list[str] = []
     for settings in recipe.algorithms:
         algorithm, assembly = _algorithm_from(settings, problem, recipe.plugin_folder)
+        if options.calls.asynchronous:
+            require_steady_state(algorithm, assembly.resolved["algorithm"])
         algorithms.append(algorithm)
         resolved.append(assembly.resolved)
         digests += assembly.source_digests

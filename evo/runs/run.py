@@ -5,15 +5,20 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from evo.cluster.archipelago import Archipelago
+from evo.cluster.calls.book import CallBook
+from evo.cluster.calls.endings import all_failed
 from evo.cluster.executor import Executor
 from evo.cluster.history import Row, Sample
 from evo.cluster.run_state import RunState
+from evo.core.calls import append_call, counted_failures, read_calls
 from evo.core.result import RESULT, RunResult
 from evo.errors import PartFailure
 from evo.kernels.clock import on_first_compilation
+from evo.runs.call_reports import call_metrics, failures_text, write_failures
 from evo.runs.checkpoints.files import CheckpointWriter
 from evo.runs.executors import executor_for
 from evo.runs.front_files import draw_front_of, write_front
@@ -24,7 +29,7 @@ from evo.runs.saved import save
 from evo.runs.telemetry import Curves, final_metrics, final_tags, run_parameters
 from evo.runs.watching import Watchers, progress_of
 from evo.storage import write_text, writing_to
-from evo.tracking.tracker import Tracker
+from evo.tracking.tracker import Point, Tracker
 
 log = logging.getLogger(__name__)
 
@@ -35,10 +40,23 @@ CONVERGENCE = "convergence.png"
 _CHECKPOINT_SHARE = 0.01
 # Summing up many islands after each report would occupy the driver, so it is done only so often.
 _FEW_ISLANDS, _PROGRESS_SECONDS = 32, 0.25
+# The curves of the calls get a point each second at first, and then as the run grows by this share.
+_CALL_POINT_SECONDS, _CALL_POINT_GROWTH = 1.0, 0.02
 
 
 def announce_compilation() -> None:
     log.info("Compiling the kernels that this run needs. Later runs load them from the cache.")
+
+
+def search_with(book: CallBook, archipelago: Archipelago, state: RunState) -> str:
+    """Run the search, and settle its account of calls. Returns why it stopped."""
+    try:
+        stopped_by = archipelago.run()
+    finally:
+        book.close_for(state)
+    if stopped_by != "interrupted" and (failure := all_failed(book)) is not None:
+        raise PartFailure(failure)
+    return stopped_by
 
 
 @dataclass
@@ -58,10 +76,15 @@ class Run:
         self._checkpoints = (
             CheckpointWriter(self.folder, plan, self.tracking) if self.keep else None
         )
-        self._next_checkpoint = self._next_progress = 0.0
+        self._next_checkpoint = self._next_progress = self._next_call_point = 0.0
         self._clock_zero = time.time()
         self._interrupted: Callable[[], bool] = bool
         self._tracker = Tracker(self.folder, plan.options.experiment, self.tracking)
+        rules = plan.options.calls
+        recorded = read_calls(self.folder) if rules.keeps_calls else []
+        write = partial(append_call, self.folder) if self.keep else None
+        self._book = CallBook(plan.problem, rules, recorded, write)
+        self._book.open_for(self.state)
 
     def execute(self) -> RunResult:
         plan, tracker = self.plan, self._tracker
@@ -70,7 +93,7 @@ class Run:
             name = f"{plan.subject.name} {','.join(plan.presets)}"
             tracker.start(RUN_KEY, name, run_parameters(plan) if self.tracking else {})
             with (
-                executor_for(plan, lambda: self._interrupted()) as executor,
+                executor_for(plan, self._book, lambda: self._interrupted()) as executor,
                 interrupts_deferred() as self._interrupted,
             ):
                 result = self._search(executor)
@@ -94,10 +117,12 @@ class Run:
             self.plan.model, self.state, executor, self._interrupted, self._observe, callback
         )
         try:
-            stopped_by = archipelago.run()
+            stopped_by = search_with(self._book, archipelago, self.state)
         except PartFailure as failure:
             if self.state.best_cost < math.inf:
                 failure.result = self._conclude("failed")
+            else:
+                self._report_calls()
             raise
         if self._next_progress:
             self._report_progress()
@@ -112,10 +137,24 @@ class Run:
             return
         if self.tracking:
             self._tracker.points(RUN_KEY, self._curves.add(samples), self._clock_zero)
+            if self.state.seconds >= self._next_call_point:
+                self._plot_calls()
         if time.monotonic() >= self._next_checkpoint:
             self._save_checkpoint()
         if time.monotonic() >= self._next_progress:
             self._report_progress()
+
+    def _plot_calls(self) -> None:
+        seconds = self.state.seconds
+        self._next_call_point = seconds + max(_CALL_POINT_SECONDS, _CALL_POINT_GROWTH * seconds)
+        point = Point(self._book.counts.total(), seconds, call_metrics(self._book))
+        self._tracker.points(RUN_KEY, [point], self._clock_zero)
+
+    def _report_calls(self) -> None:
+        if self.keep or self.tracking:
+            self._plot_calls()
+            files = write_failures(failures_text(self._book), self.folder)
+            self._tracker.artifacts(RUN_KEY, *files)
 
     def _report_progress(self) -> None:
         if self.watchers.progress is not None and self.state.trace:
@@ -136,6 +175,10 @@ class Run:
         tracker = self._tracker
         self._save_checkpoint()
         result = result_of(self.plan, self.state, stopped_by, tracker.run_id(RUN_KEY))
+        result = replace(result, call_log=tuple(self._book.calls))
+        self._report_calls()
+        if stopped_by != "failed" and (failures := counted_failures(self._book.counts)):
+            log.warning("%s.", failures)
         if self.keep or self.tracking:
             save(result, self.folder)
             tables = self.plan.domain.write_tables(result, self.folder)

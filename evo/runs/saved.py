@@ -10,6 +10,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from evo.core import result as results
+from evo.core.calls import read_calls
 from evo.core.result import RESULT, Generation, Population, RunResult
 from evo.errors import InputError
 from evo.files.documents import load_json
@@ -47,6 +48,7 @@ def load(folder: str | os.PathLike[str]) -> Any:
         stored = load_checkpoint(path.parent, set_damaged_aside=False).record["problem"]
     try:
         result = domain_named(document.get("domain", FIRST_DOMAIN)).read_result(document, stored)
+        result = replace(result, call_log=tuple(read_calls(path.parent)))
         return _with_evolution(result, path.with_name(EVOLUTION))
     except InputError:
         raise

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from evo.core.metering import Meter, Scores, score_in_turn
+from evo.core.metering import Meter, Scores
 from evo.core.part import Part, Unsuitable
 from evo.core.problem import Role
+from evo.core.scoring import score_in_turn
 from evo.core.user_code import UserFunction
 from evo.kernels.arrays import Array
 from evo.shop.model.instance import Instance

@@ -90,7 +90,9 @@ class ShopDomain(Domain[Problem]):
             stored["objectives"] = stored_criteria(problem)
         return stored
 
-    def restore(self, stored: dict[str, Any], function: Any) -> tuple[Any, Problem]:
+    def restore(
+        self, stored: dict[str, Any], function: Any, args: Any = None
+    ) -> tuple[Any, Problem]:
         instance = from_json(stored["instance"], "the checkpoint")
         if "due_time" in stored:
             instance = replace(instance, due_time=stored["due_time"])

@@ -89,7 +89,7 @@ class Cluster:
             "RAY_health_check_failure_threshold": "3",
         }
 
-    def add_node(self, cpus=1, host="127.0.0.1", wrapper=()):
+    def add_node(self, cpus=1, host="127.0.0.1", wrapper=(), options=()):
         """The first node is the head. `wrapper` is a command that the node's runs under."""
         head = [f"--port={self.address.partition(':')[2]}", f"--temp-dir={self._home}"]
         role = (
@@ -100,7 +100,7 @@ class Cluster:
         command = [sys.executable, "-u", "-c", _RAY, "start", "--block", *role]
         command += [f"--num-cpus={cpus}", f"--node-ip-address={host}", "--disable-usage-stats"]
         command += ["--object-store-memory=100000000", "--min-worker-port=0", "--max-worker-port=0"]
-        command += ["--dashboard-agent-listen-port=0"]
+        command += ["--dashboard-agent-listen-port=0", *options]
         log = self._home / f"node-{len(self.nodes)}.log"
         with log.open("w") as output:
             node = subprocess.Popen(

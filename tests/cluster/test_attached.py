@@ -79,6 +79,7 @@ import json, sys, time
 from evo.cluster import capacity
 from evo.cluster.executor import Task
 from evo.cluster.ray_executor import ray_executor
+from evo.cluster.worker_pool import Demand
 import ray
 from ray.autoscaler.v2.sdk import get_cluster_status
 from ray.experimental.internal_kv import _internal_kv_put
@@ -87,7 +88,7 @@ def demand():
     demands = get_cluster_status(sys.argv[1]).resource_demands.ray_task_actor_demand
     return sum(each.count for shape in demands for each in shape.bundles_by_count)
 
-with ray_executor(dict, 100, sys.argv[1], 60, cpus_per_worker=7) as executor:
+with ray_executor(dict, Demand(100, 60, {"CPU": 7}), sys.argv[1]) as executor:
     for _ in range(5):
         executor.submit(Task(print, None))
     while demand() != 5:
@@ -95,9 +96,9 @@ with ray_executor(dict, 100, sys.argv[1], 60, cpus_per_worker=7) as executor:
     assert not capacity.is_adding_nodes()
     status = {"autoscaler_report": {"pending_nodes": [], "pending_launches": {"worker": 1}}}
     _internal_kv_put("__autoscaling_status", json.dumps(status))
-    capacity.WaitForWorker(patience=0, cpus_per_worker=7).check()
+    capacity.WaitForWorker(0, {"CPU": 7}).check()
     _internal_kv_put("__autoscaling_status", "{}")
-    capacity.WaitForWorker(patience=0, cpus_per_worker=7).check()
+    capacity.WaitForWorker(0, {"CPU": 7}).check()
 """
     command = [sys.executable, "-c", program, head.address]
     done = subprocess.run(command, env=head.environment, capture_output=True, text=True, timeout=90)

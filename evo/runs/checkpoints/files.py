@@ -30,10 +30,11 @@ _ENTRIES = ("domain", "problem", "presets", "options", "algorithms", "start_from
 class Checkpoint:
     record: Record
 
-    def plan(self, option_changes: Settings, function: Any = None) -> Plan:
+    def plan(self, option_changes: Settings, function: Any = None, args: Any = None) -> Plan:
         """Make the run's parts again, which imports the user's files that they are in."""
         record = self.record
-        subject, problem = domain_named(record["domain"]).restore(record["problem"], function)
+        domain = domain_named(record["domain"])
+        subject, problem = domain.restore(record["problem"], function, args)
         options, folder = record["options"] | option_changes, Path(record["plugin_folder"])
         recipe = Recipe(record["presets"], options, record["algorithms"], folder)
         plan = assemble(subject, problem, recipe)

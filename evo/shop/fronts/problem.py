@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from evo.core.front_problem import FrontProblem
-from evo.core.metering import Meter, Scores, as_number, score_in_turn
+from evo.core.metering import Meter, Scores
+from evo.core.scoring import as_number, score_in_turn
 from evo.core.user_code import UserFunction
 from evo.errors import InputError
 from evo.kernels.arrays import Array, Floats

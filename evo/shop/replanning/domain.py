@@ -105,7 +105,9 @@ class ReplanningDomain(ShopDomain):
         own = {"instance": to_json(situation.shop), "previous": previous, "now": situation.now}
         return super().store(problem) | own
 
-    def restore(self, stored: dict[str, Any], function: Any) -> tuple[Replanning, Problem]:
+    def restore(
+        self, stored: dict[str, Any], function: Any, args: Any = None
+    ) -> tuple[Replanning, Problem]:
         shop, whole = ShopDomain().restore(stored, function)
         previous = tuple(ScheduledOperation(*row, plan=plan) for *row, plan in stored["previous"])
         subject = Replanning(shop, previous, stored["now"])

@@ -1,0 +1,70 @@
+"""The process in which a user's function runs."""
+
+import os
+import pickle
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from multiprocessing.connection import Connection
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from evo.cluster.executor import Channel, Task, attempt
+from evo.cluster.sandbox.messages import Answer, Order, Post, Terms
+from evo.core import scoring
+from evo.errors import PartFailure
+from evo.kernels.arrays import Array
+
+READY = None
+
+
+def serve(keeper: Connection, make_context: Callable[[], Any], halted: Callable[[], bool]) -> None:
+    """Answer orders until the keeper hangs up."""
+    # The owner's streams may lead to a notebook, which only the owner can reach.
+    sys.stdout, sys.stderr = (
+        os.fdopen(number, "w", 1, "utf-8", "replace", closefd=False) for number in (1, 2)
+    )
+    # Otherwise every runner would draw the same noise.
+    np.random.seed()
+    sending = threading.Lock()
+
+    def send(message: object) -> None:
+        with sending:
+            keeper.send(message)
+
+    def post(is_lasting: bool, message: Any) -> None:
+        send(Post(cloudpickle.dumps(message), is_lasting))
+
+    channel = Channel(halted, partial(post, False), partial(post, True))
+    context, failure = attempt(Task(lambda *_: make_context(), None), None, channel)
+    send(READY)
+    while True:
+        order: Order = keeper.recv()
+        scoring.before_each_call[:] = [partial(_trace, order.terms, send)] * order.terms.is_traced
+        answer = Answer(None, failure, "error") if failure else do(order.task, context, channel)
+        for stream in sys.stdout, sys.stderr:
+            with suppress(OSError, ValueError):
+                stream.flush()
+        send(answer)
+
+
+def do(task: bytes, context: Any, channel: Channel) -> Answer:
+    """Unpickling it here turns a missing import into a failure with its traceback."""
+    value, failure = attempt(Task(_do, task), context, channel)
+    return Answer(value, failure, "ok" if failure is None else "error")
+
+
+def _do(context: Any, channel: Channel, task: bytes) -> bytes:
+    work, argument = pickle.loads(task)
+    return bytes(cloudpickle.dumps(work(context, channel, argument)))
+
+
+def _trace(terms: Terms, send: Callable[[str], None], argument: Array) -> None:
+    point = scoring.naming_point(argument)
+    if terms.fatal is not None and terms.fatal[0] == point:
+        raise PartFailure(terms.fatal[1])
+    send(point)
