@@ -165,3 +165,12 @@ def test_members_that_cover_more_together_stay_though_thinning_would_drop_one():
     rivals = np.array([[45, 60, 0], [60, 45, 0]], float)
     assert front.with_solutions(rivals, rivals) is front
     assert values_of(front_after(old, [(45, 60), (60, 45), (-1, 101)], size=3))[1] == (50, 50)
+
+
+def test_a_front_of_one_member_can_overflow_at_once():
+    assert values_of(front_after([(9, 9)], [(1, 5), (3, 3), (5, 1)], size=2)) == [(1, 5), (5, 1)]
+
+
+@pytest.mark.parametrize("first", [1, 2])
+def test_a_point_on_or_beyond_the_reference_has_no_estimated_volume(first):
+    assert hypervolume(np.array([[first, 0, 0, 0, 0, 0]], float), np.ones(6)) == 0

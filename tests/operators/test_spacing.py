@@ -58,7 +58,7 @@ def test_it_serves_a_function_too():
 
 
 def test_the_first_distance_is_the_parents_mean_distance_to_the_nearest():
-    for points, wanted in ([0, 1, 5, 20, 7], (1 + 1 + 4 + 15) / 4), ([3, 9], 0):
+    for points, wanted in ([0, 1, 5, 20, 7], (1 + 1 + 4 + 15) / 4), ([3, 9, 4], 6), ([3, 9], 0):
         memory = {}
         kept(points, range(len(points)), len(points) - 1, 0.0, memory)
         assert memory["distance"] == wanted
