@@ -108,3 +108,22 @@ def test_no_node_outlives_the_launcher(launch, hosts, folder, number):
     wait_for(lambda: not hosts["n1"].processes("-m evo solve"))
     if number != signal.SIGKILL:
         assert json.loads((folder / "run/result.json").read_text())["stopped_by"] == "interrupted"
+
+
+def test_ctrl_c_in_a_terminal_reaches_the_command_once(launch, folder):
+    program = """
+import signal
+signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+print("ready", flush=True)
+signal.sigwait({signal.SIGINT})
+print("again:", signal.sigtimedwait({signal.SIGINT}, 3))
+"""
+    keyboard, terminal = os.openpty()
+    in_terminal = ["sh", "-c", f'exec setsid --ctty --wait "$@" <{os.ttyname(terminal)}', "sh"]
+    launcher = launch("n2", "python", "-c", program, under=in_terminal)
+    wait_for(lambda: "ready" in launch.log.read_text(), 300)
+    os.write(keyboard, b"\x03")
+    assert launcher.wait(120) == 0
+    assert "again: None" in launch.log.read_text()
+    for end in (keyboard, terminal):
+        os.close(end)

@@ -1,15 +1,28 @@
 """`cluster/slurm.sbatch` on real Slurm."""
 
 import json
+import re
 
 import pytest
 
 from experiments.faults.commands import saved_generation
+from tests.long.hosts import ROOT
 from tests.long.programs import SURVEY, GatedRun, cells_in, surveyed
 from tests.long.slurm import NODES
 from tests.stores import runs_in
 
 MEBIBYTE = 2**20
+SLOW_AT_FIRST = """
+import os, time
+from pathlib import Path
+import evo
+
+def simulate(x):
+    time.sleep(0 if "SLURM_RESTART_COUNT" in os.environ else 1)
+    return float(x @ x)
+
+space = evo.Reals(-1, 1, 2)
+"""
 
 
 @pytest.mark.parametrize(
@@ -86,6 +99,19 @@ def test_a_requeued_run_goes_on_as_the_same_run(slurm, folder, store):
     assert run.is_as_if_undisturbed(output)
     assert [each.info.status for each in runs_in(store)] == ["FINISHED"]
     slurm.hosts.wait_until_clean(*NODES)
+
+
+def test_a_requeued_script_resumes_as_the_manual_says(slurm, folder):
+    manual = (ROOT / "docs/cluster.md").read_text()
+    [recipe] = re.findall(r"^if any\(.*?(?=```)", manual, re.MULTILINE | re.DOTALL)
+    recipe = recipe.replace("workers=64, evaluations=10_000", "workers=3, evaluations=600")
+    (folder / "search.py").write_text(f"{SLOW_AT_FIRST}{recipe}print('calls:', result.evaluations)")
+    job = slurm.submit("search.py")
+    job.wait_for(lambda: saved_generation("run") > 0)
+    job.requeue()
+    assert job.wait() == 0
+    assert job.field("Restarts") == "1"
+    assert "calls: 600" in job.output
 
 
 def test_a_job_whose_first_host_is_lost_starts_again_on_others(slurm, hosts, folder, store):
