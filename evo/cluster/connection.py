@@ -51,7 +51,9 @@ def connecting(address: str | None = None) -> Iterator["Future[None]"]:
 
 def checked_address(address: str | None) -> str | None:
     """Where `connected` would go, if someone listens there. None means the caller's cluster."""
-    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+    # Another thread may be half way through Ray's import.
+    is_initialized = getattr(sys.modules.get("ray"), "is_initialized", None)
+    if is_initialized and is_initialized():
         return None
     address = address or os.environ.get("RAY_ADDRESS") or "local"
     if address not in ("auto", "local"):

@@ -5,11 +5,12 @@ import os
 import site
 import subprocess
 import sys
+from types import ModuleType
 
 import pytest
 
 import evo
-from evo.cluster.connection import connected
+from evo.cluster.connection import checked_address, connected
 from evo.cluster.cpus import available_cpus, cgroup_quotas
 from evo.cluster.head import isolating_environment
 
@@ -103,6 +104,11 @@ def test_a_cluster_that_cannot_start_gets_a_message(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     with pytest.raises(evo.EvoError, match="cannot start a private Ray cluster"), connected():
         pass
+
+
+def test_an_address_can_be_checked_while_ray_is_being_imported(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ray", ModuleType("ray"))
+    assert checked_address(None) == "local"
 
 
 def test_a_slurm_allocation_limits_the_cpus(monkeypatch):
