@@ -1,6 +1,6 @@
-"""`evo.minimize` beside SciPy, pymoo and pygmo. The peers are in the extra `experiments`.
+"""`evo.minimize` beside pycma, SciPy, pymoo and pygmo. The peers are in the extra `peers`.
 
-python -m experiments.functions bbob      # about ten minutes; counts evaluations, not time
+python -m experiments.functions bbob      # about a quarter of an hour; counts evaluations, not time
 python -m experiments.functions speed     # half a minute, with nothing else running
 python -m experiments.functions workers   # a minute, likewise
 """
@@ -12,10 +12,11 @@ from experiments.functions import bbob, speed
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("suites", nargs="+", choices=["bbob", "speed", "workers"])
 parser.add_argument("--instances", type=int, nargs="+", default=[1, 2, 3, 4, 5])
+parser.add_argument("--variables", type=int, default=10)
 parser.add_argument("--solvers", nargs="+", choices=bbob.SOLVERS, default=list(bbob.SOLVERS))
 arguments = parser.parse_args()
 if "bbob" in arguments.suites:
-    bbob.compare(arguments.solvers, arguments.instances)
+    bbob.compare(arguments.solvers, arguments.instances, arguments.variables)
 if "speed" in arguments.suites:
     speed.against_scipy()
 if "workers" in arguments.suites:

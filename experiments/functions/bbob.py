@@ -1,9 +1,10 @@
-"""The 24 BBOB functions in 10 variables, with 50,000 evaluations and the instance as the seed.
+"""The 24 BBOB functions, with 5,000 evaluations for each variable and the instance as the seed.
 
 A run's score is the share of 51 targets, from 100 down to 1e-8 above the optimum, that it reaches.
 """
 
 from contextlib import suppress
+from functools import partial
 
 import ioh
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 import evo
 from experiments.tables import print_table
 
-SIZE, BUDGET, LOW, HIGH = 10, 50_000, -5.0, 5.0
+CALLS_PER_VARIABLE, LOW, HIGH = 5_000, -5.0, 5.0
 TARGETS = np.logspace(2, -8, 51)
 
 
@@ -22,12 +23,13 @@ class Finished(Exception):
 class Watched:
     """Holds every solver to the same budget, and notes the best value within it."""
 
-    def __init__(self, number, instance):
-        self.function = ioh.get_problem(number, instance, SIZE)
+    def __init__(self, number, instance, size):
+        self.function = ioh.get_problem(number, instance, size)
+        self.size, self.budget = size, CALLS_PER_VARIABLE * size
         self.optimum, self.calls, self.error = self.function.optimum.y, 0, np.inf
 
     def __call__(self, x):
-        if self.calls >= BUDGET or self.error <= TARGETS[-1]:
+        if self.calls >= self.budget or self.error <= TARGETS[-1]:
             raise Finished
         self.calls += 1
         value = self.function(x)
@@ -37,9 +39,9 @@ class Watched:
 
 def with_evoshop(preset):
     def solve(function, seed):
-        space = evo.Reals(LOW, HIGH, SIZE)
+        space = evo.Reals(LOW, HIGH, function.size)
         try:
-            options = {"evaluations": BUDGET, "seed": seed, "tracking": False}
+            options = {"evaluations": function.budget, "seed": seed, "tracking": False}
             evo.minimize(function, space, algorithm=preset, **options)
         except evo.EvoError as error:
             if Finished.__name__ not in str(error):
@@ -48,11 +50,25 @@ def with_evoshop(preset):
     return solve
 
 
+def with_pycma(function, seed, bounds=(LOW, HIGH)):
+    """IPOP-CMA-ES: each restart doubles the population (Auger and Hansen, 2005)."""
+    import cma
+
+    rng = np.random.default_rng(seed)
+
+    def fresh_start():
+        return rng.uniform(LOW + 1, HIGH - 1, function.size)
+
+    options = {"bounds": list(bounds), "seed": seed, "verbose": -9, "verb_log": 0}
+    # The budget ends the run long before the population has doubled nine times.
+    cma.fmin2(function, fresh_start, (HIGH - LOW) / 5, options, restarts=9)
+
+
 def with_scipy(function, seed):
     from scipy.optimize import differential_evolution
 
     # By default it would stop early, when its population agrees within 1%.
-    differential_evolution(function, [(LOW, HIGH)] * SIZE, rng=seed, polish=False, tol=0)
+    differential_evolution(function, [(LOW, HIGH)] * function.size, rng=seed, polish=False, tol=0)
 
 
 def with_pymoo(function, seed):
@@ -64,8 +80,8 @@ def with_pymoo(function, seed):
         def _evaluate(self, points, out, **_):
             out["F"] = np.array([function(x) for x in points])
 
-    problem = Wrapped(n_var=SIZE, n_obj=1, xl=LOW, xu=HIGH)
-    minimize(problem, DE(pop_size=50), ("n_eval", BUDGET), seed=seed)
+    problem = Wrapped(n_var=function.size, n_obj=1, xl=LOW, xu=HIGH)
+    minimize(problem, DE(pop_size=50), ("n_eval", function.budget), seed=seed)
 
 
 def with_pygmo(function, seed):
@@ -76,19 +92,22 @@ def with_pygmo(function, seed):
             return [function(x)]
 
         def get_bounds(self):
-            return [LOW] * SIZE, [HIGH] * SIZE
+            return [LOW] * function.size, [HIGH] * function.size
 
-    algorithm = pygmo.algorithm(pygmo.sade(gen=BUDGET // 40, ftol=0, xtol=0, seed=seed))
+    algorithm = pygmo.algorithm(pygmo.sade(gen=function.budget // 40, ftol=0, xtol=0, seed=seed))
     algorithm.evolve(pygmo.population(Wrapped(), 40, seed=seed))
 
 
 def at_random(function, seed):
-    for x in np.random.default_rng(seed).uniform(LOW, HIGH, (BUDGET, SIZE)):
+    for x in np.random.default_rng(seed).uniform(LOW, HIGH, (function.budget, function.size)):
         function(x)
 
 
 SOLVERS = {
     "auto": with_evoshop("auto"),
+    "pycma": with_pycma,
+    # The functions are defined everywhere, and pycma does a little better without the box.
+    "pycma-unbounded": partial(with_pycma, bounds=(None, None)),
     "scipy": with_scipy,
     "pymoo": with_pymoo,
     "pygmo": with_pygmo,
@@ -96,17 +115,17 @@ SOLVERS = {
 }
 
 
-def score(solver, number, instance):
-    function = Watched(number, instance)
+def score(solver, number, instance, size):
+    function = Watched(number, instance, size)
     with suppress(Finished):
         solver(function, instance)
     return np.mean(function.error <= TARGETS)
 
 
-def compare(names, instances):
+def compare(names, instances, size):
     rows = []
     for name in names:
-        scores = [[score(SOLVERS[name], f, each) for f in range(1, 25)] for each in instances]
+        scores = [[score(SOLVERS[name], f, each, size) for f in range(1, 25)] for each in instances]
         by_instance = np.mean(scores, axis=1)
         rows.append([name, by_instance.mean(), by_instance.min(), by_instance.max()])
     print_table(["solver", "score", "worst instance", "best instance"], rows)
