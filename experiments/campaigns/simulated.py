@@ -103,7 +103,7 @@ def intervals(rng, repeats, kind, handicap, instances):
     return len(given), sum(not low - 1e-9 <= truth <= high + 1e-9 for low, high in given)
 
 
-def race(rng, kind, handicap, cells, rivals=1):
+def race(rng, kind, handicap, cells, rivals=1, rule="race"):
     """The cell after which a trial ends, or None. Its rivals are complete and have no handicap."""
     costs = KINDS[kind](rng.normal(size=(1 + rivals, cells)) + np.c_[[handicap] + [0] * rivals])
     usual = float(KINDS[kind](np.array(0.5)) or 1)
@@ -113,6 +113,6 @@ def race(rng, kind, handicap, cells, rivals=1):
     ours, *theirs = (differences.cumsum(axis=1) / np.arange(1, cells + 1)).tolist()
     others = [Trial(0, {}, "complete", scores) for scores in theirs]
     for done in range(1, cells):
-        if should_end("race", Trial(1, {}, "running", ours[:done]), others):
+        if should_end(rule, Trial(1, {}, "running", ours[:done]), others):
             return done
     return None

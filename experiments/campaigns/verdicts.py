@@ -38,13 +38,17 @@ def check_campaigns():
         for handicaps, name in fields.items():
             total = Counter()
             for kind, size in product(KINDS, SIZES):
-                counts = campaigns(rng, 1000 // count, kind, handicaps, *size)
+                counts = campaigns(rng, 600 // count, kind, handicaps, *size)
                 total.update(counts)
                 if handicaps.count(0) == 1:
                     found[count, size].update(counts)
                 else:
                     by_kind[kind, size].update(counts)
-            rows.append([count, name, total["campaigns"], *(share(total, key) for key in ERRORS)])
+            shares = [share(total, key) for key in ERRORS]
+            if name != "all equal" or count == 2:
+                # Friedman's test is made from three algorithms on, and errs only among equals.
+                shares[-1] = "-"
+            rows.append([count, name, total["campaigns"], *shares])
     print_table(["algorithms", "truth", "campaigns", *ERRORS], rows, "False findings")
     sizes = [f"{instances} x {seeds}" for instances, seeds in SIZES]
     rows = [[k, *(share(by_kind[k, size], "false verdict") for size in SIZES)] for k in KINDS]
@@ -64,11 +68,13 @@ def check_intervals():
 def check_races():
     rng, rows = np.random.default_rng(3), []
     cases = [(0, 10, 1), (0, 30, 1), (0, 100, 1), (0, 30, 20), (-1, 30, 20), (1, 30, 1)]
-    for handicap, cells, rivals in [*cases, (CLEAR, 30, 1)]:
-        ends = [race(rng, kind, handicap, cells, rivals) for kind in KINDS for _ in range(250)]
+    cases = [*product(["race"], [*cases, (CLEAR, 30, 1)])]
+    cases += product(["median"], [(0, 5, 20), (-1, 5, 20), (CLEAR, 5, 20)])
+    for rule, (handicap, cells, rivals) in cases:
+        ends = [race(rng, kind, handicap, cells, rivals, rule) for kind in list(KINDS) * 250]
         ended = f"{fmean(end is not None for end in ends):.1%}"
-        rows.append([handicap, cells, rivals, ended, fmean(end or cells for end in ends)])
-    columns = ["handicap", "cells", "complete rivals", "ended early", "mean cells run"]
+        rows.append([rule, handicap, cells, rivals, ended, fmean(end or cells for end in ends)])
+    columns = ["rule", "handicap", "cells", "complete rivals", "ended early", "mean cells run"]
     print_table(columns, rows, "Races, 1,000 in each row")
 
 
