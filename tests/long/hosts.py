@@ -101,7 +101,9 @@ class Host:
 
     def _entering(self, command, cwd):
         enter = ["nsenter", f"--target={self.pid}", *_NAMESPACES]
-        return [*enter, "env", f"--chdir={cwd or self._network.folder}", *map(str, command)]
+        # Tests that were started in the background ignore Ctrl-C, and would pass that on.
+        fresh = ["env", "--default-signal", f"--chdir={cwd or self._network.folder}"]
+        return [*enter, *fresh, *map(str, command)]
 
 
 class Network(dict):
