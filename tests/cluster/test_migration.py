@@ -120,3 +120,17 @@ def test_a_front_admits_the_migrants_that_none_of_its_members_dominates():
     assert admit_to_front(algorithm, following, (), search)[1] == 0
     [leaving] = leaving_front(search.archive, Migration(), search.rng)
     assert leaving.cost == points[0]
+
+
+def test_a_migrant_enters_the_archive_even_if_the_algorithm_has_no_use_for_it(monkeypatch):
+    monkeypatch.setattr(Idle, "with_member", lambda _, state, *__: state)
+    assert joined_by(1).archive.score == 1
+
+
+def test_a_migrant_that_the_encoding_alters_is_scored_again(monkeypatch):
+    settings = {"preset": "nsga2", "population": 6}
+    algorithm, search, state = started(settings, lambda x: (x[0], x[1]), objectives=2)
+    monkeypatch.setattr(type(algorithm.encoding), "encode", lambda _, x, problem: np.floor(x))
+    point = (-4.5, -5.0, 0.0)
+    state = algorithm.with_rivals(state, [Member(point, np.array(point))], search)
+    assert state["genomes"][0].tolist() == state["costs"][0].tolist() == [-5, -5, 0]

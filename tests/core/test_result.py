@@ -81,3 +81,7 @@ def test_a_fronts_table_numbers_its_members_from_one():
 def test_a_notebook_shows_a_name_as_text():
     page = RESULT._repr_html_()
     assert "&lt;b&gt;" in page and "<b>" not in page and "1,200 evaluations" in page
+
+
+def test_a_summary_says_how_the_search_went():
+    assert RESULT.summary()["search"] == "2.00 s, best after 0.50 s, seed 3, stopped by: time"

@@ -51,7 +51,9 @@ def test_it_is_minimised_through_a_lost_host_and_a_requeue(slurm, hosts, folder,
     (private / "model.py").write_text(MODEL)
     (private / "search.py").write_text(SCRIPT)
     job = slurm.submit("search.py", folder, cwd=private)
-    job.wait_for(lambda: hosts_of(read_calls(record)) >= set(NODES) and len(read_calls(record)) > 300)
+    job.wait_for(
+        lambda: hosts_of(read_calls(record)) >= set(NODES) and len(read_calls(record)) > 300
+    )
     job.requeue()
     job.wait_for(lambda: job.output.count("has 3 of 3 hosts") == 2)
     before = len(read_calls(record))

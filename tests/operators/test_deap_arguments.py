@@ -6,7 +6,7 @@ from deap import tools
 from deap.tools import emo
 
 from evo.core.individuals import Individuals
-from evo.operators.deap_bridge import BRIDGES, DeapMutation, DeapSelection
+from evo.operators.deap_bridge import BRIDGES, DeapMutation, DeapSelection, find_in_deap
 from tests.points import Numbers, spy_on
 from tests.searches import search_on
 
@@ -61,3 +61,8 @@ def test_nsga3_gets_the_users_reference_points_or_else_finite_ones(monkeypatch, 
     selection.select(np.arange(10), 10, search_on(Numbers()))
     [((_, points, *_), _)] = calls
     assert points.tolist() == (given or [[0.5, 0.5]])
+
+
+def test_an_operator_is_found_under_its_own_kind_alone():
+    assert find_in_deap("crossover", "deap.cxOnePoint") is tools.cxOnePoint
+    assert find_in_deap("mutation", "deap.cxOnePoint") is None

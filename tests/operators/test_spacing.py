@@ -62,3 +62,12 @@ def test_the_first_distance_is_the_parents_mean_distance_to_the_nearest():
         memory = {}
         kept(points, range(len(points)), len(points) - 1, 0.0, memory)
         assert memory["distance"] == wanted
+
+
+def test_without_a_pool_the_genomes_are_spaced_and_no_row_is_kept_twice():
+    def rows(points, costs):
+        genomes = np.array(points)[:, np.newaxis]
+        return Spaced().survivors(genomes, np.array(costs), 3, search_on(Line())).tolist()
+
+    assert rows([500, 600, 700, 510], [1, 5, 6, 2]) == [0, 1, 2]
+    assert rows([4, 4, 4, 4], [1, 5, 6, 2]) == [0, 3, 1]
