@@ -25,11 +25,13 @@ if TYPE_CHECKING:
     )
     from evo.core.search import Search
     from evo.errors import EvoError, InputError
+    from evo.functions.mixed import Choice, Mixed
     from evo.functions.result import FunctionResult
     from evo.functions.spaces import Integers, Permutations, Reals
     from evo.runs.interrupts import Interrupted
     from evo.runs.launching import resume
-    from evo.runs.minimizing import minimize
+    from evo.runs.minimizing import maximize, minimize
+    from evo.runs.optimizer import Optimizer
     from evo.runs.replanning import replan
     from evo.runs.saved import load
     from evo.runs.solving import solve
@@ -47,6 +49,7 @@ __all__ = [
     "CampaignProgress",
     "CampaignResult",
     "Changeover",
+    "Choice",
     "Constructor",
     "Crossover",
     "Encoding",
@@ -59,8 +62,10 @@ __all__ = [
     "Interrupted",
     "Job",
     "Machine",
+    "Mixed",
     "Mutation",
     "Operation",
+    "Optimizer",
     "Option",
     "Permutations",
     "Problem",
@@ -76,6 +81,7 @@ __all__ = [
     "campaign",
     "gantt",
     "load",
+    "maximize",
     "minimize",
     "parameter",
     "read",
@@ -105,11 +111,13 @@ _HOMES = {
     ),
     "core.search": ("Search",),
     "errors": ("EvoError", "InputError"),
+    "functions.mixed": ("Choice", "Mixed"),
     "functions.result": ("FunctionResult",),
     "functions.spaces": ("Integers", "Permutations", "Reals"),
     "runs.interrupts": ("Interrupted",),
     "runs.launching": ("resume",),
-    "runs.minimizing": ("minimize",),
+    "runs.minimizing": ("maximize", "minimize"),
+    "runs.optimizer": ("Optimizer",),
     "runs.replanning": ("replan",),
     "runs.saved": ("load",),
     "runs.solving": ("solve",),

@@ -65,15 +65,26 @@ class PopulationAlgorithm(Algorithm):
         return members.arrays()
 
     def fresh_members(self, count: int, search: Search) -> Individuals:
-        genomes = np.array(self.encoding.random(max(1, count), search))[:count]
+        genomes, taken = self.first_genomes(count, search)
         if self.constructor is not None:
-            seeds = islice(self.constructor.construct(search), round(count * self.seeded_share))
-            for row, solution in enumerate(seeds):
+            seeds = islice(self.constructor.construct(search), self.seeded(count, taken))
+            for row, solution in enumerate(seeds, taken):
                 search.offer(solution)
                 genomes[row] = self.encoding.encode(solution, search.problem)
                 if search.should_stop():
                     break
         return self.scored(genomes, search, audit=True)
+
+    def first_genomes(self, count: int, search: Search) -> tuple[Genomes, int]:
+        """The user's further starting points and then random ones, and how many the first are."""
+        genomes = np.array(self.encoding.random(max(1, count), search))[:count]
+        given, search.starts = search.starts[:count], search.starts[count:]
+        for row, solution in enumerate(given):
+            genomes[row] = self.encoding.encode(solution, search.problem)
+        return genomes, len(given)
+
+    def seeded(self, count: int, taken: int) -> int:
+        return round((count - taken) * self.seeded_share)
 
     def scored(self, genomes: Genomes, search: Search, *, audit: bool = False) -> Individuals:
         """New genomes, evaluated and then improved."""

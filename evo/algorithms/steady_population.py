@@ -21,10 +21,10 @@ class SteadyPopulation(PopulationAlgorithm, SteadyState):
 
     def unscored_state(self, search: Search) -> State:
         problem, count = search.problem, self.population
-        genomes = np.array(self.encoding.random(count, search))
+        genomes, taken = self.first_genomes(count, search)
         if self.constructor is not None:
-            seeds = islice(self.constructor.construct(search), round(count * self.seeded_share))
-            for row, solution in enumerate(seeds):
+            seeds = islice(self.constructor.construct(search), self.seeded(count, taken))
+            for row, solution in enumerate(seeds, taken):
                 genomes[row] = self.encoding.encode(solution, problem)
         assert problem.meter is not None
         return self.first_state(Individuals(genomes, problem.meter.worst_costs(count)), search)

@@ -26,6 +26,7 @@ from evo.runs.checkpoints.files import state_from_bytes, state_to_bytes
 from evo.runs.executors import executor_for
 from evo.runs.outcome import result_of
 from evo.runs.plan import Plan
+from evo.runs.rescoring import rescored
 from evo.runs.run import search_with
 from evo.runs.telemetry import points_of
 from evo.tracking.tracker import Point
@@ -91,6 +92,7 @@ def run_cell(warmed: set[str], channel: Channel, attempt: Attempt) -> Finished:
     if stopped_by == "interrupted":
         poster.post()
     result = result_of(plan, state, stopped_by, brief=True)
+    result = rescored(result, plan, state, book, channel.halted)
     return Finished(
         result=result,
         trace=_thinned(result.trace),

@@ -41,6 +41,7 @@ class CallKeys(BaseModel):
     asynchronous: bool | None = None
     cache: bool | None = None
     record: bool | None = None
+    rescore: int | None = None
     # How many calls each cell makes at once.
     workers: int | None = None
 
@@ -60,7 +61,11 @@ class FunctionTable(CallKeys):
     size: int | None = None
     low: Any = None
     high: Any = None
+    log: bool | None = None
+    variables: dict[str, Any] | None = None
     constraints: Code | list[Code] = []
+    equalities: Code | list[Code] = []
+    tolerance: float | None = None
     vectorized: bool = False
     objectives: int = 1
     args: list[Any] | tuple[Any, ...] = ()

@@ -42,6 +42,7 @@ class IslandModel:
     seed: int
     stop: Stop
     migration: Migration
+    # One solution, or one in each row.
     start_from: Solution | None = None
 
     def algorithm(self, island: int) -> Algorithm:
@@ -128,7 +129,7 @@ def next_generation(model: IslandModel, island: Island, search: Search) -> Islan
     elif model.start_from is None:
         state = algorithm.start(search)
     else:
-        state = algorithm.start_from(model.start_from.copy(), search)
+        state = _start_from(model.start_from, algorithm, search)
     state = as_state(state, algorithm)
     improved = search.archive.score < island.archive.score
     return Island(
@@ -145,6 +146,17 @@ def next_generation(model: IslandModel, island: Island, search: Search) -> Islan
         last_migration=island.last_migration,
         finished=algorithm.is_finished(state),
     )
+
+
+def _start_from(given: Solution, algorithm: Algorithm, search: Search) -> State:
+    """Starting points that the algorithm has not taken as members compete as migrants do."""
+    first, *search.starts = np.atleast_2d(given).copy()
+    state = algorithm.start_from(first, search)
+    others, search.starts = search.starts, []
+    if not others:
+        return state
+    rivals = list(map(Member, search.evaluate(np.array(others)).tolist(), others))
+    return algorithm.with_rivals(as_state(state, algorithm), rivals, search)
 
 
 def _admit(model: IslandModel, island: Island, search: Search) -> tuple[State, int]:

@@ -34,6 +34,9 @@ class CallRules(Part):
     asynchronous: bool = parameter(False, "A free worker gets a new point at once.")
     cache: bool = parameter(False, "Score each point once; repeats cost no budget.")
     record: bool = parameter(False, "Write each call to the run's folder as it ends.")
+    rescore: int = parameter(
+        0, "Further calls for the best points of a noisy function.", low=0, high=10**6
+    )
     resources: dict[str, float] | None = parameter(None, "What Ray reserves for each worker.")
 
     @property

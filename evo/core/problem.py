@@ -89,6 +89,16 @@ class Problem(ABC):
             return self.meter.costs(solutions)
         return np.array([self.cost(each) for each in solutions], type(self.worst_cost))
 
+    def value_of(self, cost: Cost) -> Any:
+        """What the user sees of a solution's cost: a number, or one for each objective."""
+        if self.objective_count > 1:
+            return cost[:-1]
+        return self.objective.value(cost) if cost < self.worst_cost else math.inf
+
+    def shown(self, solution: Solution) -> Any:
+        """What the user sees of a solution."""
+        return solution.copy()
+
     def mean_cost(self, costs: Array) -> Cost:
         """The mean over the members of a population that have been scored."""
         scored = costs[costs < self.worst_cost]

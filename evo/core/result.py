@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     import pandas
 
 RESULT = "result.json"
-# The newest version of that file. A result that version 1 can hold is still written as such.
-FORMAT = 2
+# The usual version of that file and the newest. A result is written in the first that can hold it.
+FORMAT, NEWEST_FORMAT = 2, 3
 
 
 class Generation(NamedTuple):

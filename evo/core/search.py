@@ -53,6 +53,8 @@ class Search(Generic[AnyProblem]):
         self.interrupted = interrupted
         # Which of the run's islands this is, counted from 0, and how many there are.
         self.island, self.islands = island, islands
+        # The user's further starting points. A part that makes first members may take them out.
+        self.starts: list[Solution] = []
         # When the archive last changed, and whether the clock or a signal has ended the search.
         self.found_at: float | None = None
         self.cut_short = False

@@ -70,6 +70,20 @@ class RoundedReals(_SpaceEncoding):
         return np.asarray(np.rint(genomes), np.int64)
 
 
+class MixedGenes(_SpaceEncoding):
+    """For a mixed space: a real gene for each variable, which is rounded or ranked as it needs."""
+
+    genome: ClassVar[Genome] = "keys"
+    space_kind = "mixed"
+
+    def random(self, count: int, search: Search[FunctionProblem]) -> Genomes:
+        space = search.problem.space
+        return search.rng.uniform(*space.gene_bounds, (count, space.size))
+
+    def decode_each(self, genomes: Genomes, problem: FunctionProblem) -> Array:
+        return problem.space.snapped(genomes)
+
+
 class Items(_SpaceEncoding):
     """For a function of permutations: the order itself."""
 

@@ -1,6 +1,7 @@
 """A function that returns a value for each of several objectives."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,18 @@ class FunctionFront(FrontProblem, FunctionProblem):  # type: ignore[misc]
     def __reduce__(self) -> tuple[Any, ...]:
         return FunctionFront, (self.function,), {"objective": self.objective}
 
+    def set_front(self, reference: Sequence[float] | None, size: int | None) -> None:
+        sign = self.function.sign
+        super().set_front(None if reference is None else [sign * each for each in reference], size)
+
+    def value_of(self, cost: Any) -> list[float]:
+        return [self.function.sign * each for each in cost[:-1]]
+
     def _cost_if_feasible(self, x: Array) -> list[float]:
         if self._constraints and (violation := self.violation_at(x)):
             return [math.inf] * self.objective_count + [violation]
-        return [*as_numbers(self._call(x), self.objective_count), 0.0]
+        values = as_numbers(self._call(x), self.objective_count)
+        return [*(self.function.sign * each for each in values), 0.0]
 
     def _costs_of(self, points: Array) -> Floats:
         costs = np.full((len(points), self.objective_count + 1), math.inf)
@@ -46,7 +55,7 @@ class FunctionFront(FrontProblem, FunctionProblem):  # type: ignore[misc]
                 f"your function must return {self.objective_count} numbers for each point, one "
                 f"for each objective, and returned {values.shape[1]}"
             )
-        return values
+        return self.function.sign * values
 
 
 def problem_for(function: Function) -> FunctionProblem:

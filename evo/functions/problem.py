@@ -1,4 +1,4 @@
-"""A function as a problem. A solution is the point x itself."""
+"""A function as a problem. Its space says how a solution stands for a point."""
 
 import logging
 import math
@@ -9,7 +9,7 @@ import numpy as np
 
 from evo.core.metering import Meter, Scores
 from evo.core.problem import Problem, Role, Solution
-from evo.core.scoring import score_in_turn, score_together
+from evo.core.scoring import as_number, score_in_turn, score_together
 from evo.errors import PartFailure
 from evo.functions.function import Function
 from evo.kernels.arrays import Array, Flags, Floats
@@ -25,22 +25,24 @@ _ENCODINGS = {
     "reals": ("reals", "reals"),
     "integers": ("integers", "rounded-reals"),
     "permutations": ("items", "item-keys"),
+    "mixed": ("mixed", "mixed"),
 }
 
 
 class FunctionValue:
-    """A cost is the function's value, unless the point is infeasible and so has none."""
+    """A cost is the function's value times `sign`, unless the point is infeasible."""
 
     name = "value"
 
-    def __init__(self, is_constrained: bool) -> None:
+    def __init__(self, is_constrained: bool, sign: int) -> None:
+        self.sign = sign
         self.ceiling = _INFEASIBLE if is_constrained else math.inf
 
     def value(self, cost: float) -> float:
-        return float(cost) if cost < self.ceiling else math.inf
+        return self.sign * (float(cost) if cost < self.ceiling else math.inf)
 
     def cost_at_most(self, value: float) -> float:
-        return min(value, math.nextafter(self.ceiling, 0))
+        return min(self.sign * value, math.nextafter(self.ceiling, 0))
 
     def violation(self, cost: float) -> float:
         return (cost - _INFEASIBLE) / _COST_OF_VIOLATION if self.ceiling < cost < math.inf else 0.0
@@ -56,7 +58,7 @@ class FunctionProblem(Problem):
         self.function = function
         self.space = function.space
         self.bounds, self.dtype = self.space.bounds, self.space.dtype
-        self.objective = FunctionValue(bool(function.constraints))
+        self.objective = FunctionValue(bool(function.constraints), function.sign)
         self.meter = Meter(self._score, function.objectives, self._strays)
         self._call, *self._constraints = function.callables()
 
@@ -81,6 +83,12 @@ class FunctionProblem(Problem):
         if role in ("encoding", "real encoding"):
             return _ENCODINGS[self.space.kind][role == "real encoding"]
         return "random-solutions" if role == "constructor" else "hill-climbing"
+
+    def value_of(self, cost: Any) -> Any:
+        return self.objective.value(cost)
+
+    def shown(self, solution: Solution) -> Any:
+        return self.space.point(solution)
 
     def mean_cost(self, costs: Array) -> float:
         """The mean over the feasible members."""
@@ -119,14 +127,15 @@ class FunctionProblem(Problem):
         objectives = self.function.objectives
         if self.function.vectorized:
             return score_together(self._costs_of, points, should_stop, objectives)
-        is_plain = objectives == 1 and not self._constraints
+        is_plain = objectives == 1 and not (self._constraints or self.function.maximize)
         cost_of = self._call if is_plain else self._cost_if_feasible
         return score_in_turn(cost_of, points, should_stop, objectives)
 
     def _cost_if_feasible(self, x: Array) -> Any:
         """The function is not called outside its constraints, where it may be undefined."""
-        violation = self.violation_at(x)
-        return _cost_of(violation) if violation else self._call(x)
+        if self._constraints and (violation := self.violation_at(x)):
+            return _cost_of(violation)
+        return self.function.sign * as_number(self._call(x))
 
     def _costs_of(self, points: Array) -> Floats:
         if not self._constraints:
@@ -144,7 +153,7 @@ class FunctionProblem(Problem):
                 f"your function returned {values.shape[1]} numbers for each point; return one, "
                 "or set objectives"
             )
-        return values[:, 0]
+        return self.function.sign * values[:, 0]
 
 
 def by_point(answer: Any, count: int) -> Floats:

@@ -91,12 +91,32 @@ class CallArguments(TypedDict, total=False):
     asynchronous: Annotated[bool | None, About("A free worker gets a new point at once.")]
     cache: Annotated[bool | None, About("Score each point once; repeats cost no budget.")]
     record: Annotated[bool | None, About("Write each call to the run's folder as it ends.")]
+    rescore: Annotated[
+        int | None, About("Further calls, to find the true value of a noisy best point.", "N", int)
+    ]
     resources: Annotated[
         Mapping[str, float] | None, About("What Ray reserves for each worker; by default a CPU.")
     ]
 
 
-class MinimizeArguments(RunArguments, CallArguments, total=False):
+class FunctionArguments(TypedDict, total=False):
+    """Those that say what is to be minimised, beside the function and its space."""
+
+    constraints: Annotated[
+        Any, About("Functions of x that are true, or at most 0, where they are met.", default=())
+    ]
+    equalities: Annotated[Any, About("Functions of x that are 0 where they are met.", default=())]
+    tolerance: Annotated[float, About("How far from 0 an equality may be.", default=1e-4)]
+    vectorized: Annotated[
+        bool, About("Whether the functions take many points at once, one a row.", default=False)
+    ]
+    objectives: Annotated[
+        int, About("How many numbers the function returns. Several give a `front`.", default=1)
+    ]
+    name: Annotated[str | None, About("What results and MLflow call the function.")]
+
+
+class MinimizeArguments(FunctionArguments, RunArguments, CallArguments, total=False):
     pass
 
 

@@ -40,12 +40,14 @@ def without_usual_rules(settings: Settings) -> Settings:
     return {k: v for k, v in settings.items() if k not in _DEFAULTS or v != _DEFAULTS[k]}
 
 
-def check_rules(rules: CallRules, executor: str | None, is_function: bool) -> None:
+def check_rules(rules: CallRules, executor: str | None, is_function: bool, objectives: int) -> None:
     if rules != CallRules() and not is_function:
         [key, *_] = without_usual_rules({PREFIX + name: getattr(rules, name) for name in RULES})
         raise InputError(
             f"{key.removeprefix(PREFIX)!r} is for evo.minimize; leave it out for a shop"
         )
+    if rules.rescore and (rules.rescore < 2 or rules.cache or objectives > 1):
+        raise InputError("'rescore' needs two calls or more, one objective, and no 'cache'")
     if rules.resources is not None:
         check_reservation(rules.resources)
         if executor != "ray":

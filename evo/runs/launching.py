@@ -17,6 +17,7 @@ from evo.core.settings import Settings, flatten, overlay
 from evo.core.stop import Stop
 from evo.errors import InputError
 from evo.files.documents import load_toml
+from evo.functions.domain import Resupplied
 from evo.runs.arguments import AnyPath as AnyPath
 from evo.runs.arguments import CarryOnArguments, spelt_out
 from evo.runs.assembly import parameters_of
@@ -130,7 +131,13 @@ def carry_out(plan: Plan, output: AnyPath | None, tracking: bool, watchers: Watc
 
 
 @spelt_out
-def resume(folder: AnyPath, *, function: Any = None, **arguments: Unpack[CarryOnArguments]) -> Any:
+def resume(
+    folder: AnyPath,
+    *,
+    function: Any = None,
+    space: Any = None,
+    **arguments: Unpack[CarryOnArguments],
+) -> Any:
     """Continue the run in a folder. Stops given here replace the run's own, and count in total.
 
     Parameters
@@ -140,7 +147,10 @@ def resume(folder: AnyPath, *, function: Any = None, **arguments: Unpack[CarryOn
     function
         A checkpoint holds no code. So pass the run's function again if it cannot be imported, as
         a lambda from another process cannot.
+    space
+        Likewise, if a `Choice` in it has options that are no plain data.
     """
+    function = function if space is None else Resupplied(function, space)
     changes, watchers = settings_from(arguments), _watchers_in(arguments)
     return carry_on(Path(folder), changes, watchers, function, arguments.get("args"))
 

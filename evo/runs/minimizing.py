@@ -1,27 +1,17 @@
-"""The way into a run for a function."""
+"""The ways into a run for a function."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, Unpack
 
 from evo.functions.function import Function
 from evo.functions.result import FunctionResult
-from evo.functions.spaces import Space
-from evo.runs.arguments import MinimizeArguments, spelt_out
+from evo.runs.arguments import FunctionArguments, MinimizeArguments, spelt_out
 from evo.runs.launching import launch
-
-Code = Callable[..., Any] | str
 
 
 @spelt_out
 def minimize(
-    function: Code,
-    space: Space,
-    *,
-    constraints: Code | Sequence[Code] = (),
-    vectorized: bool = False,
-    objectives: int = 1,
-    name: str | None = None,
-    **arguments: Unpack[MinimizeArguments],
+    function: Callable[..., Any] | str, space: Any, **arguments: Unpack[MinimizeArguments]
 ) -> FunctionResult:
     """Search a space for the point x at which `function(x)` is least.
 
@@ -30,24 +20,33 @@ def minimize(
     function
         A function, or its name as `file.py:name`.
     space
-        `Reals`, `Integers` or `Permutations`.
-    constraints
-        Functions of x that are true, or at most 0, where they are met.
-    vectorized
-        Whether the function and the constraints take a 2-D array with a point in each row.
-    objectives
-        How many numbers the function returns. With several, the result has a `front`.
-    name
-        What results and MLflow call the function.
+        `Reals`, `Integers`, `Permutations`, `Choice` or `Mixed`, or a list of (low, high) pairs.
     """
-    subject = Function.given(
-        function,
-        space,
-        name=name,
-        constraints=constraints,
-        vectorized=vectorized,
-        objectives=objectives,
-        args=arguments.get("args"),
+    return _search(function, space, dict(arguments), maximize=False)
+
+
+@spelt_out
+def maximize(
+    function: Callable[..., Any] | str, space: Any, **arguments: Unpack[MinimizeArguments]
+) -> FunctionResult:
+    """Search a space for the point x at which `function(x)` is greatest.
+
+    Values, `target` and `reference` are the function's own, with no change of sign.
+
+    Parameters
+    ----------
+    function
+        A function, or its name as `file.py:name`.
+    space
+        As for `minimize`.
+    """
+    return _search(function, space, dict(arguments), maximize=True)
+
+
+def _search(function: Any, space: Any, arguments: dict[str, Any], maximize: bool) -> FunctionResult:
+    names = arguments.keys() & {*FunctionArguments.__annotations__, "args"}
+    own = {name: arguments.pop(name) for name in names}
+    result: FunctionResult = launch(
+        Function.given(function, space, maximize=maximize, **own), arguments
     )
-    result: FunctionResult = launch(subject, arguments)
     return result

@@ -10,7 +10,7 @@ from evo.cluster.island import Draw, IslandModel
 from evo.cluster.run_state import RunState
 from evo.core.archive import Archive
 from evo.core.front import Objectives
-from evo.core.problem import Cost, Objective, Problem
+from evo.core.problem import Cost, Objective
 from evo.core.result import Generation, Population, RunResult
 from evo.core.search import Search
 from evo.runs.plan import Plan
@@ -54,7 +54,7 @@ def result_of(
         }
     if not brief:
         common["statistics"] = tuple(in_values(row, objective) for row in state.history.rows())
-        common["population"] = _population(model, state)
+        common["population"] = population_of(model, state)
     return plan.domain.result(plan.problem, archive, common)
 
 
@@ -71,11 +71,15 @@ def _stand_in(model: IslandModel) -> Archive:
     """An interrupt can come before any island has answered. It calls no function of the user's."""
     search = Search(model.problem, model.rng(Draw.WARM_UP), allowance=0)
     given = model.start_from
-    search.offer(model.problem.random_solutions(1, search.rng)[0] if given is None else given)
+    search.offer(
+        model.problem.random_solutions(1, search.rng)[0]
+        if given is None
+        else np.atleast_2d(given)[0]
+    )
     return search.archive
 
 
-def _population(model: IslandModel, state: RunState) -> Population:
+def population_of(model: IslandModel, state: RunState) -> Population:
     """An algorithm that has no genomes gives its solutions."""
     problem, blocks = model.problem, []
     values: list[Any] = []
@@ -86,13 +90,7 @@ def _population(model: IslandModel, state: RunState) -> Population:
             members = range(len(costs))
             genomes = np.array([algorithm.solution_at(island.state, m, problem) for m in members])
         blocks.append(genomes)
-        values += [_value_of(cost, problem) for cost in costs]
+        values += [problem.value_of(cost) for cost in costs]
     if len({(block.shape[1:], block.dtype) for block in blocks}) == 1:
         return Population(np.concatenate(blocks), np.array(values))
     return Population([genome for block in blocks for genome in block], np.array(values))
-
-
-def _value_of(cost: Cost, problem: Problem) -> Any:
-    if problem.objective_count > 1:
-        return cost[:-1]
-    return problem.objective.value(cost) if cost < problem.worst_cost else math.inf

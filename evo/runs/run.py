@@ -25,9 +25,10 @@ from evo.runs.front_files import draw_front_of, write_front
 from evo.runs.interrupts import Interrupted, interrupts_deferred, interrupts_raised
 from evo.runs.outcome import in_values, result_of
 from evo.runs.plan import Plan
+from evo.runs.rescoring import rescored
 from evo.runs.saved import save
 from evo.runs.telemetry import Curves, final_metrics, final_tags, run_parameters
-from evo.runs.watching import Watchers, progress_of
+from evo.runs.watching import LiveGeneration, Watchers, progress_of
 from evo.storage import write_text, writing_to
 from evo.tracking.tracker import Point, Tracker
 
@@ -97,6 +98,8 @@ class Run:
                 interrupts_deferred() as self._interrupted,
             ):
                 result = self._search(executor)
+            if plan.options.calls.rescore:
+                result = self._rescore(result)
             if result.stopped_by == "interrupted":
                 raise Interrupted(result)
             try:
@@ -128,9 +131,21 @@ class Run:
             self._report_progress()
         return self._conclude(stopped_by)
 
+    def _rescore(self, result: RunResult) -> RunResult:
+        """The result of the search is saved already, in case this is cut short."""
+        try:
+            with interrupts_deferred() as interrupted:
+                return self._keep(rescored(result, self.plan, self.state, self._book, interrupted))
+        except PartFailure as failure:
+            failure.result = result
+            raise
+
     def _call_back(self, row: Row) -> object:
         assert self.watchers.on_generation is not None
-        return self.watchers.on_generation(in_values(row, self.plan.problem.objective))
+        statistics = in_values(row, self.plan.problem.objective)
+        return self.watchers.on_generation(
+            LiveGeneration.of(statistics, self.plan.model, self.state)
+        )
 
     def _observe(self, samples: list[Sample]) -> None:
         if not samples:
@@ -172,13 +187,15 @@ class Run:
 
     def _conclude(self, stopped_by: str) -> RunResult:
         """Make the result, and save all that must not be lost."""
-        tracker = self._tracker
         self._save_checkpoint()
-        result = result_of(self.plan, self.state, stopped_by, tracker.run_id(RUN_KEY))
-        result = replace(result, call_log=tuple(self._book.calls))
-        self._report_calls()
         if stopped_by != "failed" and (failures := counted_failures(self._book.counts)):
             log.warning("%s.", failures)
+        run_id = self._tracker.run_id(RUN_KEY)
+        return self._keep(result_of(self.plan, self.state, stopped_by, run_id))
+
+    def _keep(self, result: RunResult) -> RunResult:
+        tracker, result = self._tracker, replace(result, call_log=tuple(self._book.calls))
+        self._report_calls()
         if self.keep or self.tracking:
             save(result, self.folder)
             tables = self.plan.domain.write_tables(result, self.folder)
@@ -186,7 +203,7 @@ class Run:
             tracker.points(RUN_KEY, self._curves.last(), self._clock_zero)
             tracker.summary(RUN_KEY, final_metrics(result), final_tags(result), result.generations)
             # The JSON of a run that ends well is sent last, when it can name its MLflow run.
-            is_cut_off = stopped_by in ("interrupted", "failed")
+            is_cut_off = result.stopped_by in ("interrupted", "failed")
             tracker.artifacts(RUN_KEY, *tables, *([RESULT] if is_cut_off else []))
         if self.watchers.on_result is not None:
             self.watchers.on_result(result)

@@ -41,7 +41,7 @@ def load(folder: str | os.PathLike[str]) -> Any:
     document = load_json(path)
     if not isinstance(document, dict):
         raise InputError(f"{path} holds no result; give the folder of a run or cell")
-    if document.get("format", 1) not in range(1, results.FORMAT + 1):
+    if document.get("format", 1) not in range(1, results.NEWEST_FORMAT + 1):
         raise InputError(f"{path}: result format {document['format']!r} needs a newer evoshop")
     stored = None
     with suppress(InputError):

@@ -2,14 +2,14 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from evo.cluster.island import IslandModel
 from evo.cluster.run_state import RunState
-from evo.core.result import Generation, RunResult
+from evo.core.result import Generation, Population, RunResult
 from evo.errors import InputError
-from evo.runs.outcome import bound_value
+from evo.runs.outcome import bound_value, population_of
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,31 @@ class Progress:
     migrants: int = 0
     # What `value` is: "best", or with several objectives "hypervolume".
     measure: str = "best"
+
+
+class LiveGeneration(Generation):
+    """A generation as a callback gets it. It unpacks to its statistics alone."""
+
+    _model: IslandModel
+    _state: RunState
+
+    @classmethod
+    def of(cls, statistics: Generation, model: IslandModel, state: RunState) -> "LiveGeneration":
+        generation = cls(*statistics)
+        generation._model, generation._state = model, replace(state, islands=list(state.islands))
+        return generation
+
+    @property
+    def x(self) -> Any:
+        """The best point so far; of a front, the best under the first objective."""
+        return self._model.problem.shown(self._state.archive(self._model).members[0].solution)
+
+    @property
+    def population(self) -> Population:
+        return population_of(self._model, self._state)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Generation, tuple(self)
 
 
 class Watchers(NamedTuple):
@@ -69,7 +94,9 @@ def generation_callback(callback: Any) -> Callable[[Generation], object] | None:
     if _accepts(signature, None):
         return lambda generation: callback(generation)
     usual = Generation._fields[:4]
-    names = [name for name in Generation._fields if name in signature.parameters]
+    names = [
+        name for name in (*Generation._fields, "x", "population") if name in signature.parameters
+    ]
     for wanted in (usual, names):
         if _accepts(signature, **dict.fromkeys(wanted)):
             return lambda generation: callback(**{n: getattr(generation, n) for n in wanted})

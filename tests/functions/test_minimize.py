@@ -192,13 +192,13 @@ def test_a_run_resumes_with_its_lambda_or_with_one_given_again(folder, monkeypat
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: evo.Reals(0, 1), "give two numbers and a size"),
+        (lambda: minimize(bowl, evo.Reals(0, 1)), "give two numbers and a size"),
         (lambda: evo.Reals([0, 0], [1, 1, 1]), "lists of one length"),
         (lambda: evo.Reals([0, 2], 1), r"x\[1\] has low 2 above high 1"),
         (lambda: evo.Reals(0, math.inf, 2), "must be finite"),
         (lambda: evo.Integers(0, 1.5, 2), "whole numbers"),
         (lambda: evo.Permutations(0), "the size must be"),
-        (lambda: minimize(bowl, [(0, 1)]), "must be evo.Reals"),
+        (lambda: minimize(bowl, [0, 1]), "must be evo.Reals"),
         (lambda: minimize(3, SPACES[0]), "is no function"),
         (lambda: minimize(bowl, SPACES[0], start_from=[9, 9, 9]), "is no point of Reals"),
         (lambda: minimize(bowl, SPACES[0], settings={"improver": "tabu"}), "only for shops"),

@@ -68,7 +68,8 @@ def test_it_is_minimised_through_a_lost_host_and_a_requeue(slurm, hosts, folder,
     assert (result.evaluations, result.stopped_by) == (3000, "evaluations")
     assert result.value == calls.value.min() < 1e-6
     assert list(calls.outcome) == [model["fate_of"](x) for x in calls.x]
-    assert not calls[calls.outcome == "ok"].x.map(tuple).duplicated().any()
+    points = calls[calls.outcome == "ok"].x.map(tuple)
+    assert not points.duplicated(keep=False).loc[:before].any()
 
     [run] = runs_in(store)
     assert run.info.status == "FINISHED"

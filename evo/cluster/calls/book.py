@@ -110,7 +110,8 @@ class CallBook:
         self.counts[call.outcome] += 1
         if call.outcome != "ok" and len(self.failures) < _MOST_FAILURES_KEPT:
             self.failures.append(call)
-        if _first_value(call) < (math.inf if self.best is None else _first_value(self.best)):
+        is_better = self.best is None or _first(call.cost) < _first(self.best.cost)
+        if is_better and math.isfinite(_first(call.value)):
             self.best = call
         if call.is_final:
             self._paid[call.island] += 1
@@ -118,5 +119,5 @@ class CallBook:
                 self.known[call.x.tobytes()] = call.cost
 
 
-def _first_value(call: Call) -> float:
-    return float(call.value[0] if isinstance(call.value, list) else call.value)
+def _first(numbers: float | list[float]) -> float:
+    return numbers[0] if isinstance(numbers, list) else numbers

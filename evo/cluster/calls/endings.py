@@ -28,7 +28,7 @@ def calls_in(outcome: Outcome, problem: Problem, island: int) -> list[Call]:
         ending = "error" if outcome.ending == "ok" else outcome.ending
 
     def call_at(x: Array, cost: float | list[float]) -> Call:
-        value = cost[:-1] if isinstance(cost, list) else problem.objective.value(cost)
+        value = problem.value_of(cost)
         return Call(
             x, value, cost, seconds, ending, island, True, extras, outcome.printed, error or ""
         )

@@ -35,7 +35,7 @@ def preset_settings(name: str, space: Space, budget: Budget) -> Settings:
 def _has_gradations(space: Space) -> bool:
     if space.kind == "integers" and space.bounds is not None:
         return bool(np.max(space.bounds[1] - space.bounds[0]) >= _FEW_VALUES)
-    return space.kind == "reals"
+    return space.kind in ("reals", "mixed")
 
 
 def _sized(space: Space, budget: Budget) -> Settings:

@@ -48,23 +48,41 @@ class Checkpoint:
 
 class CheckpointWriter:
     def __init__(self, folder: Path, plan: Plan, tracking: bool) -> None:
-        self._folder = folder
-        self._fixed = {
-            "format": FORMAT,
-            "domain": plan.domain.name,
-            "problem": plan.domain.store(plan.problem),
-            "presets": plan.presets,
-            "options": plan.option_settings,
-            "algorithms": plan.algorithm_settings,
-            "plugin_folder": str(plan.plugin_folder) if plan.plugin_digests else ".",
-            "plugin_digests": plan.plugin_digests,
-            "tracking": tracking,
-            "start_from": plan.model.start_from,
-        }
+        self._folder, self._fixed = folder, _plan_record(plan, tracking)
 
     def save(self, state: RunState) -> None:
         with replacing(self._folder / LATEST, backup=self._folder / PREVIOUS) as file:
             _write(self._fixed | {"state": state_record(state)}, file)
+
+
+def _plan_record(plan: Plan, tracking: bool) -> Record:
+    return {
+        "format": FORMAT,
+        "domain": plan.domain.name,
+        "problem": plan.domain.store(plan.problem),
+        "presets": plan.presets,
+        "options": plan.option_settings,
+        "algorithms": plan.algorithm_settings,
+        "plugin_folder": str(plan.plugin_folder) if plan.plugin_digests else ".",
+        "plugin_digests": plan.plugin_digests,
+        "tracking": tracking,
+        "start_from": plan.model.start_from,
+    }
+
+
+def write_checkpoint(path: Path, plan: Plan, state: RunState, further: Record) -> None:
+    """A checkpoint under a name of the user's, with further entries."""
+    with replacing(path) as file:
+        _write(_plan_record(plan, False) | {"state": state_record(state)} | further, file)
+
+
+def read_checkpoint(path: Path) -> Checkpoint:
+    try:
+        return Checkpoint(_read(path, str(path)))
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"cannot read {path} ({error}); give a file that `save` wrote") from None
 
 
 def state_to_bytes(state: RunState) -> bytes:
