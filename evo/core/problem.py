@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
 
 import numpy as np
@@ -52,6 +53,8 @@ class Problem(ABC):
     bounds: tuple[Array, Array] | None = None
     # Counts and limits the calls of a user's function, where one gives the costs.
     meter: "Meter | None" = None
+    # Gives the user's point for a solution as plain data, where that is not the solution itself.
+    written: Callable[[Array], Any] | None = None
     # The type of a solution's entries.
     dtype: type[np.generic] = np.int64
     objective: Objective

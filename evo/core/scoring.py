@@ -18,8 +18,11 @@ _SECONDS_BETWEEN_CHECKS = 0.02
 _MOST_ENTRIES_NAMED = 200
 
 # A process that is searching for the call that kills it puts a function here, which gets the
-# argument of each call beforehand. Otherwise calls pay nothing for that search.
-before_each_call: list[Callable[[Array], None]] = []
+# point of each call beforehand. Otherwise calls pay nothing for that search.
+before_each_call: list[Callable[[str], None]] = []
+
+# Gives the user's point for a solution, where that is not the solution itself.
+Writing = Callable[[Array], Any] | None
 
 
 def score_in_turn(
@@ -27,10 +30,11 @@ def score_in_turn(
     solutions: Array,
     should_stop: Callable[[], bool],
     objectives: int = 1,
+    written: Writing = None,
 ) -> Scores:
     """Call a function on each row. It gets a copy, which it may change or keep."""
     as_cost: Callable[[Any], Any] = as_number if objectives == 1 else list
-    call = _announced(cost_of)
+    call = _announced(cost_of, written)
 
     def fill(costs: list[Any]) -> None:
         next_check = perf_counter() + _SECONDS_BETWEEN_CHECKS
@@ -46,7 +50,8 @@ def score_in_turn(
     costs = padded(batch.costs, len(solutions), objectives)
     if error is None:
         return Scores(costs, calls, None, batch.extras)
-    return Scores(costs, calls + 1, failure_text(error, solutions[min(calls, len(costs) - 1)]))
+    point = naming_point(solutions[min(calls, len(costs) - 1)], written)
+    return Scores(costs, calls + 1, failure_text(error, point))
 
 
 def score_together(
@@ -54,9 +59,10 @@ def score_together(
     solutions: Array,
     should_stop: Callable[[], bool],
     objectives: int = 1,
+    written: Writing = None,
 ) -> Scores:
     """Call a function once, on all rows."""
-    answers, call = [], _announced(costs_of)
+    answers, call = [], _announced(costs_of, written)
     error = _guarded(
         lambda _: answers.append(call(solutions)), Batch(solutions, [], {}), should_stop
     )
@@ -65,7 +71,7 @@ def score_together(
     worst = padded([], len(solutions), objectives)
     if error is None:
         return Scores(worst, 0)
-    return Scores(worst, len(solutions), failure_text(error, solutions))
+    return Scores(worst, len(solutions), failure_text(error, naming_point(solutions, written)))
 
 
 def _guarded(
@@ -92,36 +98,39 @@ def _guarded(
     return None
 
 
-def _announced(function: Callable[[Array], Any]) -> Callable[[Array], Any]:
+def _announced(function: Callable[[Array], Any], written: Writing) -> Callable[[Array], Any]:
     if not before_each_call:
         return function
 
     def call(argument: Array) -> Any:
-        before_each_call[-1](argument)
+        before_each_call[-1](naming_point(argument, written))
         return function(argument)
 
     return call
 
 
-def naming_point(argument: Array) -> str:
+def naming_point(argument: Array, written: Writing) -> str:
     """Where a call was made, with digits enough to make it again."""
     if argument.ndim > 1 and len(argument) > 1:
-        return f"one of {len(argument):,} points, the first of which is {naming_point(argument[0])}"
+        first = naming_point(argument[0], written)
+        return f"one of {len(argument):,} points, the first of which is {first}"
     entries = argument.ravel()
+    if written is not None:
+        return f"x = {written(entries)!r:.4000}"
     more = len(entries) - _MOST_ENTRIES_NAMED
     return f"x = {entries[:_MOST_ENTRIES_NAMED].tolist()}" + (
         f" and {more:,} more" if more > 0 else ""
     )
 
 
-def failure_text(error: BaseException, argument: Array) -> str:
+def failure_text(error: BaseException, point: str) -> str:
     if isinstance(error, PartFailure):
-        return f"{error}, at {naming_point(argument)}"
+        return f"{error}, at {point}"
     frames = error.__traceback__
     while frames is not None and frames.tb_frame.f_globals.get("__name__") == __name__:
         frames = frames.tb_next
     lines = traceback.format_exception(type(error), error, frames)
-    return f"your function failed at {naming_point(argument)}:\n{''.join(lines)}"
+    return f"your function failed at {point}:\n{''.join(lines)}"
 
 
 def as_number(answer: Any) -> float:

@@ -61,6 +61,8 @@ class FunctionProblem(Problem):
         self.objective = FunctionValue(bool(function.constraints), function.sign)
         self.meter = Meter(self._score, function.objectives, self._strays)
         self._call, *self._constraints = function.callables()
+        if not self.space.is_plain:
+            self.written = lambda genes: self.space.written(self.space.point(genes))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FunctionProblem, (self.function,)
@@ -126,10 +128,10 @@ class FunctionProblem(Problem):
     def _score(self, points: Array, should_stop: Callable[[], bool]) -> Scores:
         objectives = self.function.objectives
         if self.function.vectorized:
-            return score_together(self._costs_of, points, should_stop, objectives)
+            return score_together(self._costs_of, points, should_stop, objectives, self.written)
         is_plain = objectives == 1 and not (self._constraints or self.function.maximize)
         cost_of = self._call if is_plain else self._cost_if_feasible
-        return score_in_turn(cost_of, points, should_stop, objectives)
+        return score_in_turn(cost_of, points, should_stop, objectives, self.written)
 
     def _cost_if_feasible(self, x: Array) -> Any:
         """The function is not called outside its constraints, where it may be undefined."""

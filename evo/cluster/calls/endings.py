@@ -24,7 +24,7 @@ def calls_in(outcome: Outcome, problem: Problem, island: int) -> list[Call]:
         ending = "error" if error else "ok"
     else:
         costs, extras, seconds = meter.worst_costs(len(points)), {}, outcome.seconds
-        error = f"{outcome.failure}, at {naming_point(points)}"
+        error = f"{outcome.failure}, at {naming_point(points, problem.written)}"
         ending = "error" if outcome.ending == "ok" else outcome.ending
 
     def call_at(x: Array, cost: float | list[float]) -> Call:

@@ -17,7 +17,6 @@ from evo.cluster.executor import Channel, Task, attempt
 from evo.cluster.sandbox.messages import Answer, Order, Post, Terms
 from evo.core import scoring
 from evo.errors import PartFailure
-from evo.kernels.arrays import Array
 
 READY = None
 
@@ -63,8 +62,7 @@ def _do(context: Any, channel: Channel, task: bytes) -> bytes:
     return bytes(cloudpickle.dumps(work(context, channel, argument)))
 
 
-def _trace(terms: Terms, send: Callable[[str], None], argument: Array) -> None:
-    point = scoring.naming_point(argument)
+def _trace(terms: Terms, send: Callable[[str], None], point: str) -> None:
     if terms.fatal is not None and terms.fatal[0] == point:
         raise PartFailure(terms.fatal[1])
     send(point)
