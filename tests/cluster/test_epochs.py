@@ -283,3 +283,11 @@ def test_a_callback_hears_nothing_of_a_generation_that_was_cut_short():
     model = model_of(Scripted(finds=[9], ticks=4), time_limit=1.25)
     run(model, on_generation=lambda row: heard.append(row.generation))
     assert heard == [0, 1]
+
+
+def test_a_quick_island_waits_for_the_migrants_of_the_same_generation():
+    scripts = Scripted(finds=FALLING, ticks=4), Scripted(finds=[99], ticks=0)
+    _, state = run(
+        model_of(*scripts, migration={"count": 1, "interval": 3}, generations=4), workers=2
+    )
+    assert state.islands[1].archive.score == FALLING[3]

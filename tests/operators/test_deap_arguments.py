@@ -66,3 +66,9 @@ def test_nsga3_gets_the_users_reference_points_or_else_finite_ones(monkeypatch, 
 def test_an_operator_is_found_under_its_own_kind_alone():
     assert find_in_deap("crossover", "deap.cxOnePoint") is tools.cxOnePoint
     assert find_in_deap("mutation", "deap.cxOnePoint") is None
+
+
+def test_numpys_global_generator_follows_the_seed_of_the_search():
+    mutation = DeapMutation(function=lambda _: np.random.random(2), arguments={})
+    draws = [mutation.mutate(np.zeros((1, 2)), search_on(Numbers(), seed)) for seed in (1, 1, 2)]
+    assert draws[0].tolist() == draws[1].tolist() != draws[2].tolist()
