@@ -39,11 +39,11 @@ SOURCES = [
     *(f"evo/cluster/{name}.py" for name in ISLANDS.split()),
     VERIFIER,
 ]
-SPARED = {"metering", "user_code"}
+SPARED = {"calls", "metering", "scoring", "user_code", "watchdog"}
 FOLDERS = "core algorithms operators cluster fronts functions runs shop/model"
 FORBIDDEN = (
     *("subprocess.Popen", "os.posix_spawn", "os.fork", "os.system", "os.kill", "os.killpg"),
-    *("socket.connect", "socket.bind", "socket.sendto"),
+    *("socket.connect", "socket.bind", "socket.sendto", "signal.pthread_kill"),
 )
 
 OPPOSITES = [
