@@ -9,7 +9,7 @@ from pathlib import Path
 from evo.campaigns.cells import Attempt, Cell
 from evo.campaigns.fingerprints import hashed
 from evo.campaigns.ledger import folder_of
-from evo.core.calls import Call, append_call, read_calls
+from evo.core.calls import Call, append_call, read_calls, set_record_aside
 from evo.storage import replacing, writing_to
 
 CHECKPOINTS = "checkpoints"
@@ -47,6 +47,13 @@ class CellCheckpoints:
             self._folder.mkdir(exist_ok=True)
         with replacing(self._path(attempt.cell)) as file:
             file.write(checkpoint)
+
+    def after_failure(self, attempt: Attempt) -> None:
+        """A cell that has no value to show starts afresh, since the cause may be mended."""
+        rules = attempt.cell.plan.options.calls
+        if rules.keeps_calls and not any(call.has_value for call in attempt.calls):
+            self.discard(attempt.cell)
+            set_record_aside(self._campaign_folder / folder_of(attempt.cell))
 
     def discard(self, cell: Cell) -> None:
         for path in self._folder.glob(f"{cell.key}.*"):

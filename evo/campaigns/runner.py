@@ -167,6 +167,7 @@ class Runner:
         cell: Cell = outcome.task.argument.cell
         self._under_way.remove(cell.key)
         if outcome.failure is not None:
+            self._checkpoints.after_failure(outcome.task.argument)
             self._record_failure(cell, outcome.failure)
         elif outcome.value.result.stopped_by != "interrupted":
             self._record_result(cell, outcome.value)

@@ -14,12 +14,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from evo.cluster.sources import Source, SourceFinder, users_sources
+from evo.cluster.sources import Source, SourceFinder, is_users, users_sources
 from evo.core.user_code import SharedArguments
 from evo.errors import InputError
 from evo.kernels.arrays import Array
@@ -119,7 +119,18 @@ class _Packing:
 
     @property
     def uses_ray(self) -> bool:
-        return any(each.partition(".")[0] == "ray" for each in self.modules)
+        """Also through the user's modules that a worker imports, and through those they use."""
+        seen, waiting = set(), [m for m in self.modules if not m.startswith("ray.cloudpickle")]
+        while waiting:
+            if (name := waiting.pop()).partition(".")[0] == "ray":
+                return True
+            module = sys.modules.get(name)
+            if name in seen or not is_users(module) or _travels_by_value(name):
+                continue
+            seen.add(name)
+            waiting += (_module_of(each) for each in list(vars(module).values()))
+            waiting += (n for each in vars(module).values() for n in _names_in(each) if n == "ray")
+        return False
 
     def _keeps_in_pickle(self, buffer: pickle.PickleBuffer) -> bool:
         if not self._sets_arrays_aside or buffer.raw().nbytes < _LARGE_BYTES:
@@ -130,10 +141,8 @@ class _Packing:
     def _reduced(self, value: Any) -> Any:
         """How to make what cloudpickle cannot, or None."""
         kind = type(value)
-        self.modules.add(str(kind.__module__))
-        if isinstance(value, ModuleType):
-            self.modules.add(value.__name__)
-        elif isinstance(value, CodeType) and "ray" in value.co_names:
+        self.modules.add(_module_of(value))
+        if isinstance(value, CodeType) and "ray" in value.co_names:
             self.modules.add("ray")
         elif kind in _MADE_ANEW:
             return _made_anew, (_MADE_ANEW[kind],)
@@ -163,13 +172,27 @@ def _pickler_class() -> Any:
     return Pickler
 
 
-def _is_imported_by_workers(function: Any) -> bool:
+def _module_of(value: Any) -> str:
+    if isinstance(value, ModuleType):
+        return value.__name__
+    return str((value if isinstance(value, FunctionType | type) else type(value)).__module__)
+
+
+def _names_in(value: Any) -> tuple[str, ...]:
+    return value.__code__.co_names if isinstance(value, FunctionType) else ()
+
+
+def _travels_by_value(module: str) -> bool:
     from ray import cloudpickle
 
     by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}  # type: ignore[no-untyped-call]
+    return any(f"{module}.".startswith(f"{each}.") for each in by_value)
+
+
+def _is_imported_by_workers(function: Any) -> bool:
     name = function.__module__
     is_named = getattr(sys.modules.get(name), function.__qualname__, None) is function
-    return is_named and not any(f"{name}.".startswith(f"{each}.") for each in by_value)
+    return is_named and not _travels_by_value(name)
 
 
 def _made_anew(name: str) -> Any:

@@ -119,10 +119,6 @@ class RayExecutor:
     def workers(self) -> int:
         return max(1, len(self._pool.prepared))
 
-    @property
-    def is_sandboxed(self) -> bool:
-        return self._pool.is_sandboxed
-
     def is_ready(self, seconds: float = 0.0) -> bool:
         self._pool.receive(seconds)
         self._pool.review(self.pending)

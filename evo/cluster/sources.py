@@ -35,11 +35,9 @@ def users_sources() -> dict[str, Source]:
     files, folders = {}, [script.resolve().parent] if has_script else []
     folders += [Path.cwd()] if is_interactive else []
     for name, module in list(sys.modules.items()):
-        entries = getattr(module, "__dict__", {})
-        file = Path(entries.get("__file__") or "")
-        if file.suffix == ".py" and name != "__main__" and not _is_installed(file):
-            files[name] = file
-            folders += [file.parent] if "__evo_siblings__" in entries else []
+        if name != "__main__" and is_users(module):
+            files[name] = Path(str(module.__file__))
+            folders += [files[name].parent] if "__evo_siblings__" in vars(module) else []
     folders = [folder for folder in dict.fromkeys(folders) if not _is_installed(folder)]
     for folder in folders:
         files = dict(islice(_modules_in(folder), _MOST_SPARE_FILES)) | files
@@ -47,10 +45,15 @@ def users_sources() -> dict[str, Source]:
     for name, file in files.items():
         is_package = file.name == "__init__.py"
         root = file.parents[min(name.count(".") + is_package, len(file.parents) - 1)]
-        if name.partition(".")[0] != "evo":
-            with suppress(OSError):
-                sources[name] = Source(str(file), file.read_bytes(), is_package, root in folders)
+        with suppress(OSError):
+            sources[name] = Source(str(file), file.read_bytes(), is_package, root in folders)
     return _with_namespace_packages(sources)
+
+
+def is_users(module: object) -> bool:
+    entries = getattr(module, "__dict__", {})
+    file, package = Path(entries.get("__file__") or ""), str(entries.get("__name__")).split(".")[0]
+    return file.suffix == ".py" and package != "evo" and not _is_installed(file)
 
 
 def _is_installed(path: Path) -> bool:

@@ -17,7 +17,7 @@ from evo.storage import append_line, lines_from
 if TYPE_CHECKING:
     import pandas
 
-CALLS, FORMAT = "calls.jsonl", 1
+CALLS, FAILED_CALLS, FORMAT = "calls.jsonl", "calls.failed.jsonl", 1
 
 Ending = Literal["ok", "timeout", "error", "died"]
 ENDINGS: tuple[Ending, ...] = get_args(Ending)
@@ -72,6 +72,10 @@ class Call(NamedTuple):
     printed: str = ""
     error: str = ""
 
+    @property
+    def has_value(self) -> bool:
+        return math.isfinite(self.value[0] if isinstance(self.value, list) else self.value)
+
     def line(self) -> dict[str, Any]:
         """As the record has it. JSON lacks infinity and NaN, so they are written as text."""
         line = {
@@ -117,6 +121,13 @@ def append_call(folder: Path, call: Call) -> None:
     append_line(folder / CALLS, call.line())
 
 
+def set_record_aside(folder: Path) -> None:
+    """For a run in which no call had a value. Its cause may be mended, so it starts afresh."""
+    for line, _ in lines_from(folder / CALLS):
+        append_line(folder / FAILED_CALLS, line)
+    (folder / CALLS).unlink(missing_ok=True)
+
+
 def read_calls(folder: Path) -> list[Call]:
     """Those in a folder's record. A line that a killed process left unfinished is passed over."""
     calls = []
@@ -148,4 +159,9 @@ def table_of(calls: Sequence[Call]) -> "pandas.DataFrame":
     names = ("x", "value", "seconds", "outcome", "island", "printed", "error")
     table = pandas.DataFrame({name: pandas.Series(column(name)) for name in names})
     extras = pandas.DataFrame(column("extras"), index=table.index)
-    return table.join(extras.rename(columns={name: f"extra_{name}" for name in names}))
+    for name in extras:
+        own = name
+        while own in table or (own != name and own in extras):
+            own = f"extra_{own}"
+        table[own] = extras[name]
+    return table

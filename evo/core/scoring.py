@@ -130,7 +130,9 @@ def failure_text(error: BaseException, point: str) -> str:
     while frames is not None and frames.tb_frame.f_globals.get("__name__") == __name__:
         frames = frames.tb_next
     lines = traceback.format_exception(type(error), error, frames)
-    return f"your function failed at {point}:\n{''.join(lines)}"
+    # A file name that is not UTF-8 leaves characters in a message that no file can hold.
+    text = "".join(lines).encode(errors="backslashreplace").decode()
+    return f"your function failed at {point}:\n{text}"
 
 
 def as_number(answer: Any) -> float:

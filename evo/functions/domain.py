@@ -1,5 +1,6 @@
 """What a run needs to know of functions."""
 
+import logging
 import math
 import os
 from pathlib import Path
@@ -25,6 +26,8 @@ from evo.functions.problem import FunctionProblem
 from evo.functions.result import FrontPoint, FunctionResult
 from evo.functions.space_forms import as_space, space_from
 from evo.functions.spaces import Space
+
+log = logging.getLogger(__name__)
 
 _OF_THE_SPACE = ("size", "low", "high", "log", "variables")
 
@@ -93,8 +96,8 @@ class FunctionDomain(Domain[FunctionProblem]):
             "space": function.space.description(),
             "vectorized": function.vectorized,
             "objectives": function.objectives,
-            # Only their number, since they may be large, secret or no plain data.
-            "args": len(function.args),
+            # Only a hash, since they may be large, secret or no plain data.
+            "args": function.args_digest if function.args else None,
             "equalities": function.equalities,
             "tolerance": function.tolerance,
             "maximize": function.maximize,
@@ -131,6 +134,8 @@ class FunctionDomain(Domain[FunctionProblem]):
                 key: stored[key] for key in ("equalities", "tolerance", "maximize") if key in stored
             },
         )
+        if subject.args and subject.args_digest != stored.get("args"):
+            log.warning("`args` differ from the run's, whose values so far are kept as they are.")
         return subject, problem_for(subject)
 
     def result(

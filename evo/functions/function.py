@@ -114,12 +114,16 @@ class Function:
         return "".join(each.digest for each in (self.code, *self.constraints))
 
     @cached_property
+    def args_digest(self) -> str:
+        return hashlib.sha256("".join(map(_hashed, self.args)).encode()).hexdigest()[:16]
+
+    @cached_property
     def digest(self) -> str:
         codes = self.code, *self.constraints
         names = [each.name for each in codes]
         content = [names, self.code_digest, self.space.description(), self.objectives]
         content += filter(None, (bytecode_of(each.call) for each in codes))
-        content += map(_hashed, self.args)
+        content += [self.args_digest] if self.args else []
         content += [self.equalities, self.tolerance] if self.equalities else []
         content += ["maximize"] if self.maximize else []
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]

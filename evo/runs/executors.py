@@ -3,7 +3,7 @@
 import copy
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 
 from evo import limits
@@ -74,22 +74,14 @@ def _dispatching(
 
 @contextmanager
 def _spreading(plan: Plan, interrupted: Callable[[], bool]) -> Iterator[Executor]:
-    """Cheap calls stay on this machine, if the workers are there too and are nothing special."""
-    model, options = plan.model.for_another_thread(), plan.options
-    make_problem, meter = partial(copy.copy, plan.problem), model.problem.meter
+    """With Ray no call is made in this process, however cheap, since a crash would end it."""
+    model, make_problem = plan.model.for_another_thread(), partial(copy.copy, plan.problem)
+    on_threads, meter = plan.options.executor == "threads", model.problem.meter
     assert meter is not None
-    nearby: Executor | None = None
-    are_here = options.executor == "ray" and _is_private(plan) and options.calls.resources is None
-    with ExitStack() as stack:
-        workers: Executor
-        if options.executor == "threads":
-            nearby = LocalExecutor(make_problem(), interrupted)
-            workers = stack.enter_context(ThreadExecutor(make_problem, _cores(plan)))
-        else:
-            workers = on_ray = stack.enter_context(_callers_on_ray(plan))
-            if are_here and on_ray.is_sandboxed:
-                nearby = stack.enter_context(SandboxExecutor(make_problem(), 1))
-        meter.scorer = SpreadScorer(meter, workers, nearby)
+    callers = ThreadExecutor(make_problem, _cores(plan)) if on_threads else _callers_on_ray(plan)
+    with callers as workers:
+        here = LocalExecutor(make_problem(), interrupted) if on_threads else None
+        meter.scorer = SpreadScorer(meter, workers, here)
         yield LocalExecutor(model, interrupted)
 
 

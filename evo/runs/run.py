@@ -14,7 +14,7 @@ from evo.cluster.calls.endings import all_failed
 from evo.cluster.executor import Executor
 from evo.cluster.history import Row, Sample
 from evo.cluster.run_state import RunState
-from evo.core.calls import append_call, counted_failures, read_calls
+from evo.core.calls import append_call, counted_failures, read_calls, set_record_aside
 from evo.core.result import RESULT, RunResult
 from evo.errors import PartFailure
 from evo.kernels.clock import on_first_compilation
@@ -126,6 +126,10 @@ class Run:
                 failure.result = self._conclude("failed")
             else:
                 self._report_calls()
+            if self.keep and self._book.best is None and self._book.failures:
+                self.state = RunState.begin(self.plan.model)
+                self._save_checkpoint()
+                set_record_aside(self.folder)
             raise
         if self._next_progress:
             self._report_progress()
@@ -190,6 +194,8 @@ class Run:
         self._save_checkpoint()
         if stopped_by != "failed" and (failures := counted_failures(self._book.counts)):
             log.warning("%s.", failures)
+        if stopped_by == "time" and self.plan.problem.meter and not self.state.evaluations:
+            log.warning("No call returned within the time limit, so there is no value; raise it.")
         run_id = self._tracker.run_id(RUN_KEY)
         return self._keep(result_of(self.plan, self.state, stopped_by, run_id))
 

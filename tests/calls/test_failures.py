@@ -1,5 +1,6 @@
 """Calls that hang, raise and crash, without Ray."""
 
+import ctypes
 import math
 import os
 import signal
@@ -7,6 +8,7 @@ import subprocess
 import sys
 import time
 
+import joblib
 import numpy as np
 import pytest
 
@@ -287,3 +289,40 @@ def test_an_algorithm_of_the_users_keeps_a_parameter_that_is_named_as_a_rule():
         sum, SPACE, algorithm=Own, settings={"timeout": 7}, generations=0, **QUIET
     )
     assert (result.evaluations, len(result.calls)) == (7, 0)
+
+
+def test_what_a_call_writes_through_buffers_arrives_once(folder):
+    with (folder / "log").open("w") as log:
+        log.write("before\n")
+
+        def chatty(x):
+            log.write("call\n")
+            return ctypes.CDLL(None).printf(b"from C")
+
+        calls = evo.minimize(
+            chatty, SPACE, timeout=100, evaluations=9, **PLACES["workers"], **QUIET
+        ).calls
+    assert (folder / "log").read_text() == "before\n" + "call\n" * 9
+    assert set(calls.printed) == {"from C"}
+
+
+def test_a_function_may_use_joblib_after_the_program_has():
+    def parallel(x):
+        return sum(joblib.Parallel(n_jobs=2)(joblib.delayed(abs)(each) for each in x.tolist()))
+
+    parallel(np.ones(3))
+    result = evo.minimize(parallel, SPACE, timeout=60, evaluations=2, **QUIET)
+    assert result.value == pytest.approx(np.abs(result.x).sum())
+
+
+def test_odd_names_and_messages_end_no_run(folder):
+    def odd(x):
+        if x[0] > 0:
+            raise OSError(os.fsdecode(b"caf\xe9"))
+        return 0.0, {"x": 1, "extra_x": 2}
+
+    calls = evo.minimize(
+        odd, SPACE, on_failure="worst", evaluations=12, output="run", **QUIET
+    ).calls
+    assert "caf\\udce9" in (folder / "run/failures.txt").read_text()
+    assert (calls.extra_extra_x.max(), calls.extra_x.max()) == (1, 2)

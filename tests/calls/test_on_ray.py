@@ -11,6 +11,7 @@ import pytest
 
 import evo
 from evo.cluster.connection import connected
+from evo.cluster.parcels import uses_ray
 from tests.calls.programs import SPACE, noting, points_in, trail_in
 
 pytestmark = pytest.mark.xdist_group("calls on ray")
@@ -101,6 +102,20 @@ def test_a_function_may_use_ray_itself():
     options = {"workers": 2, "evaluations": 30, **QUIET}
     result = evo.minimize(lambda x: np.abs(x - ray.get(centre)).sum(), SPACE, **options)
     assert result.value == np.abs(result.x - 1).sum()
+
+
+def test_a_module_that_uses_ray_is_noticed_through_the_function_that_uses_it(folder, monkeypatch):
+    Path("remote_sums.py").write_text("import ray\ndef total(x): return ray.get(ray.put(sum(x)))")
+    Path("middle.py").write_text("from remote_sums import total\ndef cost(x): return total(x)")
+    Path("harmless.py").write_text("def cost(x): return 0")
+    monkeypatch.syspath_prepend(folder)
+    import harmless
+    import middle
+
+    assert (uses_ray(lambda x: middle.cost(x)), uses_ray(lambda x: harmless.cost(x))) == (
+        True,
+        False,
+    )
 
 
 def test_what_cannot_travel_or_be_reserved_is_named(folder):

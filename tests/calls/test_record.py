@@ -6,6 +6,7 @@ import math
 import os
 import signal
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -161,3 +162,29 @@ def test_a_call_comes_back_exactly_from_strict_json(value, cost, printed, is_fin
         printed,
     )
     assert Call.from_line(json.loads(json.dumps(call.line(), allow_nan=False))) == call
+
+
+def licensed(x):
+    return x.sum() + len(Path("licence").read_text())
+
+
+def test_a_run_or_cell_without_any_value_starts_afresh_once_the_cause_is_mended(folder):
+    rules, space = {"cache": True, "on_failure": "worst"}, evo.Integers(0, 4, 2)
+    functions = {"f": {"function": licensed, "space": space, **rules}}
+    study = {"functions": functions, "stop": {"evaluations": 20}, "algorithms": {"auto": {}}}
+    with pytest.raises(evo.EvoError, match="FileNotFoundError"):
+        evo.minimize(licensed, space, evaluations=99, output="run", **rules, **QUIET)
+    assert evo.campaign(study, executor="local", tracking=False).failed == 1
+    Path("licence").touch()
+    result = evo.resume("run")
+    assert (result.value, list(result.calls.outcome)) == (0, ["ok"] * 25)
+    assert Path("run/calls.failed.jsonl").read_text().count("FileNotFoundError") == 25
+    assert evo.campaign(study, executor="local", tracking=False).failed == 0
+
+
+def test_resuming_with_other_arguments_is_pointed_out(folder, caplog):
+    evo.minimize(np.dot, SPACE, args=(np.ones(3),), evaluations=12, output="run", **QUIET)
+    evo.resume("run", args=(np.ones(3),), evaluations=24)
+    assert "`args` differ" not in caplog.text
+    evo.resume("run", args=(np.zeros(3),), evaluations=36)
+    assert "`args` differ" in caplog.text

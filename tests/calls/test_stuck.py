@@ -46,9 +46,10 @@ def test_the_time_limit_keeps_the_best_of_the_calls_before_one_that_hangs(place)
         release.set()
 
 
-def test_a_run_whose_first_call_hangs_ends_without_a_value():
+def test_a_run_whose_first_call_hangs_ends_without_a_value(caplog):
     result = evo.minimize(lambda x: threading.Event().wait(), SPACE, time_limit=0.1, tracking=False)
     assert (result.stopped_by, result.status, result.evaluations) == ("time", "infeasible", 0)
+    assert "No call returned within the time limit" in caplog.text
 
 
 SLEEP, PROGRAM = "time.sleep(1000)", "subprocess.run(['sleep', '999'], check=True)"

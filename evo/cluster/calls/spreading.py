@@ -12,7 +12,7 @@ from evo.core.problem import Problem
 from evo.core.watchdog import Batch, watched
 from evo.kernels.arrays import Array
 
-# Work that would take less than this stays nearby, as a trip to a worker would take as long.
+# Work that would take less than this is not worth a trip to a worker.
 _WORTH_A_TRIP_SECONDS = 0.005
 # Chunks are cut no finer than this, but that fine, so that a slow one holds up little.
 _CHUNK_SECONDS = 0.25
@@ -21,28 +21,20 @@ _CHUNK_SECONDS = 0.25
 class SpreadScorer:
     """Gives the costs that one process would, in the same order. Each worker holds the problem."""
 
-    def __init__(self, meter: Meter, workers: Executor, nearby: Executor | None) -> None:
-        self._meter, self._workers, self._nearby = meter, workers, nearby
+    def __init__(self, meter: Meter, workers: Executor, here: Executor | None) -> None:
+        self._meter, self._workers, self._here = meter, workers, here
         self._seconds_each = _WORTH_A_TRIP_SECONDS
 
     def __call__(self, solutions: Array, should_stop: Callable[[], bool]) -> Scores:
-        seconds = self._seconds_each * len(solutions)
-        if self._nearby is not None and seconds < _WORTH_A_TRIP_SECONDS:
-            scores = self._scores(self._nearby, [solutions], should_stop)
-            if scores is not None:
-                return scores
-            # Workers know how to find the point of a crash.
-            self._nearby = None
-        workers = self._workers.workers
+        seconds, workers = self._seconds_each * len(solutions), self._workers.workers
+        if seconds < _WORTH_A_TRIP_SECONDS:
+            return self._scores(self._here or self._workers, [solutions], should_stop)
         count = min(len(solutions), workers * max(1, int(seconds / workers / _CHUNK_SECONDS)))
-        scores = self._scores(self._workers, np.array_split(solutions, count), should_stop)
-        assert scores is not None
-        return scores
+        return self._scores(self._workers, np.array_split(solutions, count), should_stop)
 
     def _scores(
         self, executor: Executor, chunks: list[Array], should_stop: Callable[[], bool]
-    ) -> Scores | None:
-        """None if the function has killed the process nearby."""
+    ) -> Scores:
         # By the chunk's id.
         ended: dict[int, Scores] = {}
         salvaged: dict[int, Scores] = {}
@@ -52,8 +44,6 @@ class SpreadScorer:
         outcomes = executor.collect()
         while True:
             for outcome in outcomes:
-                if outcome.failure is not None and executor is self._nearby:
-                    return None
                 chunk = outcome.task.argument
                 scores, self._seconds_each = outcome.value or (self._unscored(chunk), 1.0)
                 ended[id(chunk)], failure = scores, failure or outcome.failure or scores.failure

@@ -1,13 +1,12 @@
 """The process that watches over a runner."""
 
 import codecs
-import ctypes
 import gc
 import math
 import os
 import signal
 import time
-from collections.abc import Callable
+import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe, wait
 from typing import Any
@@ -15,6 +14,7 @@ from typing import Any
 import psutil
 
 from evo.cluster.sandbox import runner
+from evo.cluster.sandbox.forking import set_process_option
 from evo.cluster.sandbox.messages import Answer, Order, Printed
 
 # A runner's children may hold its socket open after it has died, so its state is asked as well.
@@ -26,12 +26,12 @@ _SET_PARENT_DEATH_SIGNAL, _SET_CHILD_SUBREAPER = 1, 36
 _SIGNALS = ("INT", "TERM", "HUP", "CHLD", "ALRM", "SEGV", "ABRT", "BUS", "FPE", "ILL")
 
 
-def keep(owner: Connection, make_context: Callable[[], Any], halted: Callable[[], bool]) -> None:
+def keep(owner: Connection, setup: runner.Setup) -> None:
     """Carry out the owner's orders until it hangs up or dies."""
     # Ctrl-C in the terminal is for the owner alone.
     os.setsid()
     # A process that a call has left behind becomes this one's child, and so can be found.
-    _prctl(_SET_CHILD_SUBREAPER, 1)
+    set_process_option(_SET_CHILD_SUBREAPER, 1)
     signal.set_wakeup_fd(-1)
     signal.pthread_sigmask(signal.SIG_SETMASK, ())
     for name in _SIGNALS:
@@ -39,16 +39,14 @@ def keep(owner: Connection, make_context: Callable[[], Any], halted: Callable[[]
     # The owner's objects must not be finalised here, and visiting them would copy their memory.
     gc.freeze()
     try:
-        _Keeper(owner, make_context, halted).serve()
+        _Keeper(owner, setup).serve()
     finally:
         _kill_descendants()
 
 
 class _Keeper:
-    def __init__(
-        self, owner: Connection, make_context: Callable[[], Any], halted: Callable[[], bool]
-    ) -> None:
-        self._owner, self._make_context, self._halted = owner, make_context, halted
+    def __init__(self, owner: Connection, setup: runner.Setup) -> None:
+        self._owner, self._setup = owner, setup
         self._streams = {_captured(1): "stdout", _captured(2): "stderr"}
         decoder = codecs.getincrementaldecoder("utf-8")
         self._decoders = {pipe: decoder("replace") for pipe in self._streams}
@@ -75,8 +73,10 @@ class _Keeper:
                 self._owner.close()
                 self._runner.close()
                 os.setpgid(0, 0)
-                _prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
-                runner.serve(its_end, self._make_context, self._halted)
+                set_process_option(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
+                runner.serve(its_end, self._setup)
+            except BaseException:
+                traceback.print_exc()
             finally:
                 os._exit(1)
         its_end.close()
@@ -170,9 +170,3 @@ def _kill_descendants() -> None:
                 with suppress(psutil.Error):
                     process.kill()
             time.sleep(_MOMENT_SECONDS)
-
-
-def _prctl(option: int, value: int) -> None:
-    """Only Linux has it."""
-    with suppress(AttributeError):
-        ctypes.CDLL(None).prctl(option, ctypes.c_ulong(value), 0, 0, 0)

@@ -1,28 +1,26 @@
 """A sandbox as its owner sees it, and the executor that has several."""
 
-import ctypes
 import mmap
 import os
 import pickle
-import sys
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe, wait
-from pathlib import Path
-from typing import Any, Self
+from typing import IO, Any, Self
 from weakref import WeakSet
 
 from evo.cluster.executor import HALT_SECONDS, Outcome, Task
+from evo.cluster.sandbox.forking import flush, open_files, release_openmp
 from evo.cluster.sandbox.keeper import keep
 from evo.cluster.sandbox.messages import Answer, Order, Post, Printed, Terms
+from evo.cluster.sandbox.runner import Setup
 from evo.errors import EvoError
 
 _POLL_SECONDS = 0.05
 _CLOSE_SECONDS = 3.0
-_OMP_PAUSE_HARD = 2
 
 # A keeper knows by its socket that its owner has died, so no other process may hold the socket.
 _OWNERS_ENDS: WeakSet[Connection] = WeakSet()
@@ -39,9 +37,9 @@ os.register_at_fork(after_in_child=_close_owners_ends)
 class Sandbox:
     """Takes one order at a time. `receive` then gives posts and output, and last an answer."""
 
-    def __init__(self, make_context: Callable[[], Any]) -> None:
-        self._make_context = make_context
-        self._halt = mmap.mmap(-1, 1)
+    def __init__(self, make_context: Callable[[], Any], files: Sequence[IO[Any]] = ()) -> None:
+        self._halt = halt = mmap.mmap(-1, 1)
+        self._setup = Setup(make_context, lambda: bool(halt[0]), files)
         self._start_keeper()
 
     def fileno(self) -> int:
@@ -81,7 +79,8 @@ class Sandbox:
         """It is forked twice, so that a Ray worker which ends does not kill it before its work."""
         self._keeper, its_end = Pipe()
         _OWNERS_ENDS.add(self._keeper)
-        _prepare_to_fork()
+        flush(self._setup.files)
+        release_openmp()
         with its_end, warnings.catch_warnings():
             # Python warns of the locks of other threads, which the keeper does not use.
             warnings.simplefilter("ignore", DeprecationWarning)
@@ -92,23 +91,11 @@ class Sandbox:
             if child == 0:
                 try:
                     if os.fork() == 0:
-                        keep(its_end, self._make_context, lambda: bool(self._halt[0]))
+                        keep(its_end, self._setup)
                 finally:
                     os._exit(0)
         with suppress(ChildProcessError):
             os.waitpid(child, 0)
-
-
-def _prepare_to_fork() -> None:
-    for stream in filter(None, (sys.stdout, sys.stderr)):
-        with suppress(OSError, ValueError):
-            stream.flush()
-    # GNU OpenMP, as in scikit-learn and PyTorch, would wait in the child for the parent's threads.
-    with suppress(OSError):
-        mapped = Path("/proc/self/maps").read_text().splitlines()
-        for library in {line.split(maxsplit=5)[-1] for line in mapped if "/libgomp" in line}:
-            with suppress(OSError, AttributeError):
-                ctypes.CDLL(library).omp_pause_resource_all(_OMP_PAUSE_HARD)
 
 
 class SandboxExecutor:
@@ -116,7 +103,8 @@ class SandboxExecutor:
 
     def __init__(self, context: Any, workers: int) -> None:
         self.workers = workers
-        self._sandboxes = [Sandbox(lambda: context) for _ in range(workers)]
+        files = open_files()
+        self._sandboxes = [Sandbox(lambda: context, files) for _ in range(workers)]
         self._idle = deque(self._sandboxes)
         self._waiting: deque[Task] = deque()
         # With what each has printed.

@@ -4,16 +4,15 @@ import os
 import pickle
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from functools import partial
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 import cloudpickle
-import numpy as np
 
 from evo.cluster.executor import Channel, Task, attempt
+from evo.cluster.sandbox.forking import flush, start_afresh
 from evo.cluster.sandbox.messages import Answer, Order, Post, Terms
 from evo.core import scoring
 from evo.errors import PartFailure
@@ -21,14 +20,20 @@ from evo.errors import PartFailure
 READY = None
 
 
-def serve(keeper: Connection, make_context: Callable[[], Any], halted: Callable[[], bool]) -> None:
+class Setup(NamedTuple):
+    make_context: Callable[[], Any]
+    halted: Callable[[], bool]
+    # The owner's open files. A runner ends by being killed, so it flushes them after each task.
+    files: Sequence[IO[Any]]
+
+
+def serve(keeper: Connection, setup: Setup) -> None:
     """Answer orders until the keeper hangs up."""
     # The owner's streams may lead to a notebook, which only the owner can reach.
     sys.stdout, sys.stderr = (
         os.fdopen(number, "w", 1, "utf-8", "replace", closefd=False) for number in (1, 2)
     )
-    # Otherwise every runner would draw the same noise.
-    np.random.seed()
+    start_afresh()
     sending = threading.Lock()
 
     def send(message: object) -> None:
@@ -38,16 +43,14 @@ def serve(keeper: Connection, make_context: Callable[[], Any], halted: Callable[
     def post(is_lasting: bool, message: Any) -> None:
         send(Post(cloudpickle.dumps(message), is_lasting))
 
-    channel = Channel(halted, partial(post, False), partial(post, True))
-    context, failure = attempt(Task(lambda *_: make_context(), None), None, channel)
+    channel = Channel(setup.halted, partial(post, False), partial(post, True))
+    context, failure = attempt(Task(lambda *_: setup.make_context(), None), None, channel)
     send(READY)
     while True:
         order: Order = keeper.recv()
         scoring.before_each_call[:] = [partial(_trace, order.terms, send)] * order.terms.is_traced
         answer = Answer(None, failure, "error") if failure else do(order.task, context, channel)
-        for stream in sys.stdout, sys.stderr:
-            with suppress(OSError, ValueError):
-                stream.flush()
+        flush(setup.files)
         send(answer)
 
 
