@@ -4,6 +4,7 @@ Functions of a script, a notebook or a plug-in travel by value, with the globals
 they are now. Other modules are imported on the worker, from their source if the node lacks them.
 """
 
+import dis
 import importlib
 import io
 import os
@@ -66,7 +67,7 @@ def parcel_of(value: Any, *, has_users_code: bool) -> Parcel:
     for plug_in in _plug_ins():
         has_users_code = True
         cloudpickle.register_pickle_by_value(plug_in)  # type: ignore[no-untyped-call]
-    packing = _packed(value, sets_arrays_aside=True)
+    packing = _packed(value, is_parcel=True)
     buffers = [(np.frombuffer(each, np.uint8), not each.readonly) for each in packing.buffers]
     modules = [each for each in packing.modules if each.startswith("evo.")]
     sources, folder = (users_sources(), str(Path.cwd())) if has_users_code else ({}, ".")
@@ -79,7 +80,7 @@ def uses_ray(value: Any) -> bool:
 
 def pickled(value: Any) -> bytes:
     """As `pickle.dumps`, but it also takes lambdas and the code of plug-ins."""
-    return _packed(value, sets_arrays_aside=False).content
+    return _packed(value, is_parcel=False).content
 
 
 def _plug_ins() -> list[ModuleType]:
@@ -87,18 +88,18 @@ def _plug_ins() -> list[ModuleType]:
     return [each for each in modules if getattr(each, "__dict__", {}).get("__evo_plugin__")]
 
 
-def _packed(value: Any, *, sets_arrays_aside: bool) -> "_Packing":
+def _packed(value: Any, *, is_parcel: bool) -> "_Packing":
     """A module that holds what cannot be pickled, such as an open file, is imported instead."""
     from ray import cloudpickle
 
     try:
-        return _Packing(value, sets_arrays_aside)
+        return _Packing(value, is_parcel)
     except (TypeError, ValueError, RuntimeError, pickle.PicklingError):
         for plug_in in _plug_ins():
             with suppress(ValueError):
                 cloudpickle.unregister_pickle_by_value(plug_in)  # type: ignore[no-untyped-call]
     try:
-        return _Packing(value, sets_arrays_aside)
+        return _Packing(value, is_parcel)
     except (TypeError, ValueError, RuntimeError, pickle.PicklingError) as error:
         raise InputError(
             f"your function or its arguments cannot be sent to a worker: {error}; make that object "
@@ -107,10 +108,11 @@ def _packed(value: Any, *, sets_arrays_aside: bool) -> "_Packing":
 
 
 class _Packing:
-    def __init__(self, value: Any, sets_arrays_aside: bool) -> None:
+    def __init__(self, value: Any, is_parcel: bool) -> None:
         self.buffers: list[memoryview] = []
+        # Those that a worker imports to unpack it.
         self.modules: set[str] = set()
-        self._sets_arrays_aside = sets_arrays_aside
+        self._is_parcel = is_parcel
         file = io.BytesIO()
         pickler = _pickler_class()(file, 5, self._keeps_in_pickle)
         pickler.reduce_own = self._reduced
@@ -128,12 +130,13 @@ class _Packing:
             if name in seen or not is_users(module) or _travels_by_value(name):
                 continue
             seen.add(name)
-            waiting += (_module_of(each) for each in list(vars(module).values()))
-            waiting += (n for each in vars(module).values() for n in _names_in(each) if n == "ray")
+            for each in list(vars(module).values()):
+                imports_ray = isinstance(each, FunctionType) and _imports_ray(each.__code__)
+                waiting.append("ray" if imports_ray else _module_of(each))
         return False
 
     def _keeps_in_pickle(self, buffer: pickle.PickleBuffer) -> bool:
-        if not self._sets_arrays_aside or buffer.raw().nbytes < _LARGE_BYTES:
+        if not self._is_parcel or buffer.raw().nbytes < _LARGE_BYTES:
             return True
         self.buffers.append(buffer.raw())
         return False
@@ -141,15 +144,18 @@ class _Packing:
     def _reduced(self, value: Any) -> Any:
         """How to make what cloudpickle cannot, or None."""
         kind = type(value)
-        self.modules.add(_module_of(value))
-        if isinstance(value, CodeType) and "ray" in value.co_names:
+        if isinstance(value, CodeType) and _imports_ray(value):
             self.modules.add("ray")
-        elif kind in _MADE_ANEW:
+        named = value if isinstance(value, FunctionType | type) else kind
+        is_imported = self._is_parcel and _is_imported_by_workers(named)
+        if isinstance(value, ModuleType) or is_imported:
+            self.modules.add(_module_of(value))
+        if kind in _MADE_ANEW:
             return _made_anew, (_MADE_ANEW[kind],)
-        elif kind is _CACHED_FUNCTION and not _is_imported_by_workers(value):
+        if kind is _CACHED_FUNCTION and not _is_imported_by_workers(value):
             return _cached, (value.__wrapped__, value.cache_parameters())
-        elif kind is SharedArguments and value and self._sets_arrays_aside:
-            inner = _Packing(tuple(value), sets_arrays_aside=True)
+        if kind is SharedArguments and value and self._is_parcel:
+            inner = _Packing(tuple(value), is_parcel=True)
             self.modules |= inner.modules
             return _shared, (
                 inner.content,
@@ -178,8 +184,11 @@ def _module_of(value: Any) -> str:
     return str((value if isinstance(value, FunctionType | type) else type(value)).__module__)
 
 
-def _names_in(value: Any) -> tuple[str, ...]:
-    return value.__code__.co_names if isinstance(value, FunctionType) else ()
+def _imports_ray(code: CodeType) -> bool:
+    if not any(name.partition(".")[0] == "ray" for name in code.co_names):
+        return False
+    imports = (each.argval for each in dis.get_instructions(code) if each.opname == "IMPORT_NAME")
+    return any(name.partition(".")[0] == "ray" for name in imports)
 
 
 def _travels_by_value(module: str) -> bool:
@@ -190,7 +199,7 @@ def _travels_by_value(module: str) -> bool:
 
 
 def _is_imported_by_workers(function: Any) -> bool:
-    name = function.__module__
+    name = str(function.__module__)
     is_named = getattr(sys.modules.get(name), function.__qualname__, None) is function
     return is_named and not _travels_by_value(name)
 

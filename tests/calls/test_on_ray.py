@@ -107,7 +107,7 @@ def test_a_function_may_use_ray_itself():
 def test_a_module_that_uses_ray_is_noticed_through_the_function_that_uses_it(folder, monkeypatch):
     Path("remote_sums.py").write_text("import ray\ndef total(x): return ray.get(ray.put(sum(x)))")
     Path("middle.py").write_text("from remote_sums import total\ndef cost(x): return total(x)")
-    Path("harmless.py").write_text("def cost(x): return 0")
+    Path("harmless.py").write_text("def cost(beam): return beam.ray")
     monkeypatch.syspath_prepend(folder)
     import harmless
     import middle
