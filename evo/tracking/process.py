@@ -10,6 +10,7 @@ This module imports only the standard library, so that a command can start the c
 import atexit
 import gc
 import os
+import signal
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -51,6 +52,8 @@ if hasattr(os, "register_at_fork"):
 
 def serve() -> None:
     """The child. For each request it reports `ready`, each answer of the store, and `done`."""
+    # Slurm signals all of a job's processes, and this one has yet to record how the run ended.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
     parent = Parent()
     # Nothing that an import makes is garbage, and looking for some takes a tenth of the time.
     gc.disable()
