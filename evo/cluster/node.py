@@ -16,6 +16,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from evo.cluster import worker_start
 from evo.cluster.allocation import node_resources
 from evo.cluster.head import end_cluster, isolating_environment, short_temporary_folder
 from evo.processes import Message, Parent
@@ -69,11 +70,6 @@ def _start(orders: Message, folder: Path) -> Any:
         def start_api_server(self, *_: Any, **__: Any) -> None:
             """Without a dashboard, this server is there only for usage statistics."""
 
-        def start_gcs_server(self) -> None:
-            # A driver that loses this process waits a minute for it, and Slurm would not.
-            with _deaf_to_sigterm():
-                super().start_gcs_server()  # type: ignore[no-untyped-call]
-
     resources: dict[str, Any] = node_resources()
     parameters = RayParams(
         gcs_address=head,
@@ -87,7 +83,12 @@ def _start(orders: Message, folder: Path) -> Any:
         no_monitor=True,
         **resources,
     )
-    return QuietNode(parameters, head=not head, shutdown_at_exit=False)
+    if head:
+        return QuietNode(parameters, shutdown_at_exit=False)
+    # A driver whose node ends is ended with it, or waits a minute, before it has saved its run.
+    parameters.setup_worker_path = worker_start.__file__
+    with _deaf_to_sigterm():
+        return QuietNode(parameters, head=True, shutdown_at_exit=False)
 
 
 @contextmanager

@@ -10,13 +10,14 @@ from tests.plugins import GATE
 
 # Writes what each node offers, and where the calls of a search were made.
 SURVEY = """
-import json, os, socket, sys, time
+import json, os, signal, socket, sys, time
 import evo, ray
 
 FOLDER = sys.argv[1]
 
 def sphere(x):
     open(os.path.join(FOLDER, "called-on-" + socket.gethostname()), "w").close()
+    assert signal.SIGTERM not in signal.pthread_sigmask(signal.SIG_BLOCK, ())
     time.sleep(0.01)
     return float(x @ x)
 

@@ -149,6 +149,16 @@ def test_a_requeued_campaign_runs_only_its_missing_cells(slurm, folder):
     assert sorted(cells) == [(seed, "") for seed in range(1, 31)]
 
 
+def test_a_cancelled_job_saves_its_run(slurm, folder, store):
+    job = slurm.submit(*GatedRun(folder).command, "--output=run")
+    job.wait_for(lambda: saved_generation("run") >= 20 and runs_in(store))
+    slurm.run("scancel", job.number)
+    job.wait()
+    assert json.loads((folder / "run/result.json").read_text())["stopped_by"] == "interrupted"
+    assert [each.info.status for each in runs_in(store)] == ["KILLED"]
+    slurm.hosts.wait_until_clean(*NODES)
+
+
 def test_a_run_is_saved_before_the_jobs_time_is_up(slurm, folder):
     command = ["solve", "tai-os-10x10-1", "--algorithm=ga", "--islands=2", "--time-limit=3600"]
     job = slurm.submit(*command, "--output=run", "--no-tracking", options=["--time=3"])
