@@ -122,7 +122,7 @@ def append_call(folder: Path, call: Call) -> None:
 
 
 def set_record_aside(folder: Path) -> None:
-    """For a run in which no call had a value. Its cause may be mended, so it starts afresh."""
+    """So that its calls are made again."""
     for line, _ in lines_from(folder / CALLS):
         append_line(folder / FAILED_CALLS, line)
     (folder / CALLS).unlink(missing_ok=True)

@@ -171,6 +171,12 @@ def carry_on(
         changes = {"calls.resources": None} | changes
     with exclusive_folder(folder):
         checkpoint = load_checkpoint(folder)
+        stored = checkpoint.record["options"]
+        has_lone_island = (stored["executor"], stored["islands"]) == ("local", 1)
+        if has_lone_island and any(
+            key.startswith(("workers", "calls.resources.")) for key in changes
+        ):
+            changes = {"executor": None} | changes
         plan = checkpoint.plan(changes, function, args)
         state = checkpoint.state(plan.problem)
         if has_new_stops:

@@ -51,11 +51,13 @@ def announce_compilation() -> None:
 
 def search_with(book: CallBook, archipelago: Archipelago, state: RunState) -> str:
     """Run the search, and settle its account of calls. Returns why it stopped."""
+    # A run that is resumed without a record may have had values that the book does not know.
+    knows_all_calls = bool(book.calls) or not state.evaluations
     try:
         stopped_by = archipelago.run()
     finally:
         book.close_for(state)
-    if stopped_by != "interrupted" and (failure := all_failed(book)) is not None:
+    if knows_all_calls and stopped_by != "interrupted" and (failure := all_failed(book)):
         raise PartFailure(failure)
     return stopped_by
 
@@ -126,14 +128,18 @@ class Run:
                 failure.result = self._conclude("failed")
             else:
                 self._report_calls()
-            if self.keep and self._book.best is None and self._book.failures:
-                self.state = RunState.begin(self.plan.model)
-                self._save_checkpoint()
-                set_record_aside(self.folder)
+                self._forget_failures()
             raise
         if self._next_progress:
             self._report_progress()
         return self._conclude(stopped_by)
+
+    def _forget_failures(self) -> None:
+        """The run has found nothing, and its cause may be mended, so a resume starts afresh."""
+        if self.keep and self._book.failures:
+            self.state = RunState.begin(self.plan.model)
+            self._save_checkpoint()
+            set_record_aside(self.folder)
 
     def _rescore(self, result: RunResult) -> RunResult:
         """The result of the search is saved already, in case this is cut short."""

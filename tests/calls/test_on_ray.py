@@ -187,3 +187,9 @@ def test_a_cell_that_is_run_again_repeats_no_recorded_call(folder):
     study = {"functions": functions, "stop": {"evaluations": 50}, "algorithms": {"de": {}}}
     assert evo.campaign(study, tracking=False).failed == 0
     assert len(set(points_in(folder))) == len(points_in(folder)) == 50
+
+
+def test_a_run_of_one_process_is_resumed_on_workers(folder):
+    evo.minimize(noting(folder, np.sum), SPACE, evaluations=12, output="run", **QUIET)
+    evo.resume("run", evaluations=36, workers=2)
+    assert [pid == os.getpid() for pid, _ in trail_in(folder)] == [True] * 12 + [False] * 24

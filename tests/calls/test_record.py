@@ -188,3 +188,31 @@ def test_resuming_with_other_arguments_is_pointed_out(folder, caplog):
     assert "`args` differ" not in caplog.text
     evo.resume("run", args=(np.zeros(3),), evaluations=36)
     assert "`args` differ" in caplog.text
+
+
+def test_a_resumed_run_whose_next_calls_fail_keeps_what_it_had(folder):
+    first = evo.minimize(np.sum, SPACE, timeout=100, evaluations=120, output="run", **QUIET)
+    with pytest.raises(evo.EvoError, match="ZeroDivisionError"):
+        evo.resume("run", function=lambda x: 1 / 0, evaluations=130)
+    again = evo.resume("run", function=lambda x: 1 / 0, evaluations=130, on_failure="worst")
+    assert (again.value, again.evaluations) == (first.value, 130)
+
+
+def test_a_sweep_takes_the_rules_and_its_winner_keeps_them(folder):
+    def fragile(x):
+        return os._exit(1) if x[0] > 3 else x @ x
+
+    study = {
+        "functions": {"f": {"function": fragile, "space": SPACE}},
+        "stop": {"evaluations": 30},
+        "on_failure": "worst",
+        "algorithm": {"preset": "de", "population": 6},
+        "space": {"scale": [0.4, 0.8]},
+        "held_out_seeds": 2,
+    }
+    result = evo.sweep(study, executor="local", tracking=False)
+    assert set(result.to_dataframe().state) <= {"complete", "pruned"}
+    calls = evo.minimize(
+        fragile, SPACE, config=result.config, evaluations=60, start_from=[4, 0, 0], **QUIET
+    ).calls
+    assert set(calls.outcome) == {"ok", "died"}
