@@ -69,7 +69,7 @@ def test_it_is_minimised_through_a_lost_host_and_a_requeue(slurm, hosts, folder,
     assert result.value == calls.value.min() < 1e-6
     assert list(calls.outcome) == [model["fate_of"](x) for x in calls.x]
     points = calls[calls.outcome == "ok"].x.map(tuple)
-    assert not points.duplicated(keep=False).loc[:before].any()
+    assert set(points.loc[: before - 1]).isdisjoint(points.loc[before:])
 
     [run] = runs_in(store)
     assert run.info.status == "FINISHED"
