@@ -4,11 +4,13 @@ Functions of a script, a notebook or a plug-in travel by value, with the globals
 they are now. Other modules are imported on the worker, from their source if the node lacks them.
 """
 
+import copyreg
 import dis
 import importlib
 import io
 import os
 import pickle
+import random
 import sys
 import threading
 from collections.abc import Callable
@@ -34,6 +36,9 @@ _MADE_ANEW: dict[type, str] = {
     type(threading.RLock()): "RLock",
     threading.local: "local",
 }
+# `random.randint` is a method of one of these. A copy would repeat its numbers on every worker.
+_GLOBAL_GENERATORS = {"random": vars(random)["_inst"], "numpy": vars(np.random.mtrand)["_rand"]}
+_GENERATOR_NAMES = {id(generator): name for name, generator in _GLOBAL_GENERATORS.items()}
 
 
 class Parcel(NamedTuple):
@@ -150,6 +155,11 @@ class _Packing:
         is_imported = self._is_parcel and _is_imported_by_workers(named)
         if isinstance(value, ModuleType) or is_imported:
             self.modules.add(_module_of(value))
+        if isinstance(value, type) and kind in copyreg.dispatch_table:
+            # Its metaclass knows how, as those of DEAP do, which cloudpickle does not always ask.
+            return copyreg.dispatch_table[kind](value)
+        if id(value) in _GENERATOR_NAMES:
+            return _global_generator, (_GENERATOR_NAMES[id(value)],)
         if kind in _MADE_ANEW:
             return _made_anew, (_MADE_ANEW[kind],)
         if kind is _CACHED_FUNCTION and not _is_imported_by_workers(value):
@@ -202,6 +212,10 @@ def _is_imported_by_workers(function: Any) -> bool:
     name = str(function.__module__)
     is_named = getattr(sys.modules.get(name), function.__qualname__, None) is function
     return is_named and not _travels_by_value(name)
+
+
+def _global_generator(name: str) -> Any:
+    return _GLOBAL_GENERATORS[name]
 
 
 def _made_anew(name: str) -> Any:
