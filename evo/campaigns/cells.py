@@ -8,7 +8,7 @@ calls that it records.
 import math
 import time
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
@@ -19,6 +19,7 @@ from evo.cluster.executor import Channel, Executor, LocalExecutor
 from evo.cluster.history import Sample
 from evo.cluster.run_state import RunState
 from evo.cluster.warm_up import kinds_of_parts, warm_up
+from evo.core.boxes import Unstorable
 from evo.core.calls import Call
 from evo.core.result import RunResult
 from evo.runs.call_reports import call_metrics, failures_text
@@ -128,7 +129,8 @@ class _StatePoster:
 
     def post(self) -> None:
         started = time.thread_time()
-        self._channel.post(state_to_bytes(self._state))
+        with suppress(Unstorable):
+            self._channel.post(state_to_bytes(self._state))
         pause = (time.thread_time() - started) / _CHECKPOINT_SHARE
         self._due = self._state.seconds + (max(self._seconds, pause) if self._seconds else 0.0)
 

@@ -207,6 +207,7 @@ class _EpochRunner:
             interrupted=lambda: self._is_halted(report.island, search),
             island=island.number,
             islands=self._model.islands,
+            seed=self._model.seed,
         )
         return search
 
@@ -233,6 +234,7 @@ class _EpochRunner:
             mean_cost=mean if mean < problem.worst_cost else search.archive.score,
             diversity=self._diversity_of(island) if state else 1.0,
             accepted_migrants=island.accepted_migrants,
+            measures=problem.measures(state) if state else (),
         )
 
     def _diversity_of(self, island: Island) -> float:

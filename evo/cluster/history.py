@@ -4,11 +4,12 @@ from bisect import bisect_right
 from statistics import fmean
 from typing import NamedTuple
 
-from evo.core.problem import Cost
+from evo.core.problem import Cost, Measures
 
 # A lone island keeps every generation up to this many. Several islands share the number.
 _MOST_SAMPLES, _FEWEST_SAMPLES = 512, 32
 _ISLANDS_IN_FULL = 4
+_EXTREMES = {"min": min, "minimum": min, "max": max, "maximum": max}
 
 
 class Sample(NamedTuple):
@@ -22,6 +23,7 @@ class Sample(NamedTuple):
     mean_cost: float
     diversity: float
     accepted_migrants: int
+    measures: Measures = ()
 
 
 class Row(NamedTuple):
@@ -32,6 +34,7 @@ class Row(NamedTuple):
     best_cost: Cost
     mean_cost: float
     seconds: float
+    measures: Measures = ()
 
 
 def stride_at(generation: int, islands: int) -> int:
@@ -76,11 +79,26 @@ class History:
 def combined(samples: list[Sample]) -> Row:
     if len(samples) == 1:
         [only] = samples
-        return Row(only.generation, only.evaluations, only.best_cost, only.mean_cost, only.seconds)
+        costs = only.best_cost, only.mean_cost
+        return Row(only.generation, only.evaluations, *costs, only.seconds, only.measures)
     return Row(
         generation=max(sample.generation for sample in samples),
         evaluations=sum(sample.evaluations for sample in samples),
         best_cost=min(sample.best_cost for sample in samples),
         mean_cost=fmean(sample.mean_cost for sample in samples),
         seconds=max(sample.seconds for sample in samples),
+        measures=combined_measures(samples),
     )
+
+
+def combined_measures(samples: list[Sample]) -> Measures:
+    """The islands' mean, but the least of a `size_min` or `min_0`, and the greatest of a `max`."""
+    by_name: dict[str, list[float]] = {}
+    for name, number in (measure for sample in samples for measure in sample.measures):
+        by_name.setdefault(name, []).append(number)
+    measures = []
+    for name, numbers in by_name.items():
+        last_word = name.lower().rstrip("0123456789_").rpartition("_")[2]
+        extreme = _EXTREMES.get(last_word)
+        measures.append((name, extreme(numbers) if extreme else sum(numbers) / len(numbers)))
+    return tuple(measures)

@@ -7,8 +7,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
-import numpy as np
-
+from evo.core.boxes import from_plain, plain_of
 from evo.core.part import Part, parameter
 from evo.errors import InputError
 from evo.kernels.arrays import Array
@@ -80,7 +79,7 @@ class Call(NamedTuple):
         """As the record has it. JSON lacks infinity and NaN, so they are written as text."""
         line = {
             "format": FORMAT,
-            "x": self.x.tolist(),
+            "x": plain_of(self.x),
             "value": _written(self.value),
             "seconds": round(self.seconds, 6),
             "outcome": self.outcome,
@@ -94,7 +93,7 @@ class Call(NamedTuple):
     @classmethod
     def from_line(cls, line: dict[str, Any]) -> "Call":
         return cls(
-            x=np.array(line["x"]),
+            x=from_plain(line["x"]),
             value=_read(line["value"]),
             cost=_read(line.get("cost", line["value"])),
             seconds=line["seconds"],

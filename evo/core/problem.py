@@ -15,11 +15,13 @@ if TYPE_CHECKING:
     from evo.core.metering import Meter
     from evo.core.part import Part
 
-# One flat array, whose meaning is the problem's own.
+# One flat array, of numbers or of one `Box`, whose meaning is the problem's own.
 Solution = Array
 # Lower is better, and whatever keeps the hard limits costs less than whatever breaks them.
 # A problem's costs are all integers or all floats. With several objectives, each is a row.
 Cost = Any
+# Numbers, each after its name.
+Measures = tuple[tuple[str, float], ...]
 # The places where a generic part needs a default that only the problem can name.
 Role = Literal["encoding", "real encoding", "constructor", "improver", "descent"]
 
@@ -55,16 +57,26 @@ class Problem(ABC):
     meter: "Meter | None" = None
     # Gives the user's point for a solution as plain data, where that is not the solution itself.
     written: Callable[[Array], Any] | None = None
+    # Whether that function may be given rules for its calls, such as a timeout.
+    takes_call_rules: ClassVar[bool] = False
+    # Whether a search that has a cache and only repeats itself is given random solutions.
+    takes_random_points: ClassVar[bool] = True
     # The type of a solution's entries.
     dtype: type[np.generic] = np.int64
     objective: Objective
     # A problem with more than one is a `FrontProblem`.
     objective_count = 1
+    # Whether its one objective's value rises as the cost falls.
+    is_maximised = False
 
     @property
     @abstractmethod
     def size(self) -> int:
         """About how many genes a genome has, for estimates of time and memory."""
+
+    @property
+    def is_boxed(self) -> bool:
+        return self.dtype is np.object_
 
     @property
     def lower_bound(self) -> Cost:
@@ -106,6 +118,14 @@ class Problem(ABC):
         """The mean over the members of a population that have been scored."""
         scored = costs[costs < self.worst_cost]
         return float(scored.sum(dtype=np.float64)) / len(scored) if len(scored) else self.worst_cost
+
+    def measures(self, state: dict[str, Array]) -> Measures:
+        """Further statistics of an island's population, for the history and the curves."""
+        return ()
+
+    def why_unstorable(self) -> str | None:
+        """What keeps this problem's solutions out of a checkpoint, if anything does."""
+        return None
 
     def distances(self, solutions: Array) -> Floats:
         """How unlike each two solutions are: by default, the sum of their absolute differences."""

@@ -69,6 +69,8 @@ class RunResult:
     """
 
     domain: ClassVar[str]
+    # Whether the population is arrays of numbers, which are saved beside the result.
+    saves_population: ClassVar[bool] = True
 
     instance: str
     objective: str
@@ -88,6 +90,10 @@ class RunResult:
     trace: tuple[tuple[float, int | float], ...] = field(repr=False)
     statistics: tuple[Generation, ...] = field(
         default=(), repr=False, compare=False, metadata=UNSTORED
+    )
+    # Further columns of the history, each with a number for each of those generations.
+    measures: dict[str, list[float]] = field(
+        default_factory=dict, repr=False, compare=False, metadata=UNSTORED
     )
     population: Population | None = field(
         default=None, repr=False, compare=False, metadata=UNSTORED
@@ -117,7 +123,10 @@ class RunResult:
         """A row for each generation; for a long run, for evenly spaced ones and the last."""
         import pandas
 
-        return pandas.DataFrame(list(self.statistics), columns=Generation._fields)
+        table = pandas.DataFrame(list(self.statistics), columns=Generation._fields)
+        for name, numbers in self.measures.items():
+            table[f"stats_{name}" if name in Generation._fields else name] = numbers
+        return table
 
     def document(self) -> dict[str, Any]:
         """What `to_json` writes. A subclass turns its own members into plain data."""

@@ -37,6 +37,7 @@ class Search(Generic[AnyProblem]):
         interrupted: Callable[[], bool] = bool,
         island: int = 0,
         islands: int = 1,
+        seed: int = 0,
     ) -> None:
         self.problem = problem
         self.rng = rng
@@ -55,6 +56,8 @@ class Search(Generic[AnyProblem]):
         self.island, self.islands = island, islands
         # The user's further starting points. A part that makes first members may take them out.
         self.starts: list[Solution] = []
+        # The run's seed, from which `rng` descends.
+        self.seed = seed
         # When the archive last changed, and whether the clock or a signal has ended the search.
         self.found_at: float | None = None
         self.cut_short = False

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from evo.core.boxes import is_boxed
 from evo.core.protocols import Algorithm, State
 from evo.errors import PartFailure
 
@@ -39,5 +40,5 @@ def as_state(returned: Any, algorithm: Algorithm) -> State:
 
 def require_numbers(state: State) -> None:
     for key, entry in state.items():
-        if entry.dtype.hasobject:
+        if entry.dtype.hasobject and not is_boxed(entry):
             raise PartFailure(f"an algorithm's state holds an object under {key!r}; {_ADVICE}")

@@ -50,6 +50,7 @@ class FunctionValue:
 
 class FunctionProblem(Problem):
     package: ClassVar[str] = "functions"
+    takes_call_rules: ClassVar[bool] = True
     objective: FunctionValue
     meter: Meter
     _has_warned = False

@@ -11,14 +11,18 @@ FAILURES = "failures.txt"
 _LONGEST_NAME = 200
 
 
+def metric_name(prefix: str, users_name: str) -> str:
+    """MLflow takes few characters in a name."""
+    return prefix + re.sub(r"[^\w -]", "_", users_name)[:_LONGEST_NAME]
+
+
 def call_metrics(book: CallBook) -> dict[str, float | None]:
     """How many calls ended in each way, and the further numbers of the best so far."""
     if not book.rules.follows_each_call:
         return {}
     metrics: dict[str, float | None] = {f"calls_{each}": book.counts[each] for each in ENDINGS}
     for name, number in book.best.extras.items() if book.best else ():
-        # MLflow takes few characters in a name.
-        metrics["extra_" + re.sub(r"[^\w -]", "_", name)[:_LONGEST_NAME]] = number
+        metrics[metric_name("extra_", name)] = number
     return metrics
 
 

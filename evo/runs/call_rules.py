@@ -6,6 +6,7 @@ from dataclasses import fields
 from evo.cluster.reservations import check_reservation
 from evo.core.calls import RULES, CallRules
 from evo.core.part import Unsuitable
+from evo.core.problem import Problem
 from evo.core.protocols import Algorithm
 from evo.core.settings import Settings
 from evo.core.steady_state import SteadyState
@@ -40,13 +41,15 @@ def without_usual_rules(settings: Settings) -> Settings:
     return {k: v for k, v in settings.items() if k not in _DEFAULTS or v != _DEFAULTS[k]}
 
 
-def check_rules(rules: CallRules, executor: str | None, is_function: bool, objectives: int) -> None:
-    if rules != CallRules() and not is_function:
+def check_rules(rules: CallRules, executor: str | None, problem: Problem) -> None:
+    if rules != CallRules() and not problem.takes_call_rules:
         [key, *_] = without_usual_rules({PREFIX + name: getattr(rules, name) for name in RULES})
         raise InputError(
             f"{key.removeprefix(PREFIX)!r} is for evo.minimize; leave it out for a shop"
         )
-    if rules.rescore and (rules.rescore < 2 or rules.cache or objectives > 1):
+    if rules.rescore and problem.is_boxed:
+        raise InputError("'rescore' is for evo.minimize; leave it out for a toolbox")
+    if rules.rescore and (rules.rescore < 2 or rules.cache or problem.objective_count > 1):
         raise InputError("'rescore' needs two calls or more, one objective, and no 'cache'")
     if rules.resources is not None:
         check_reservation(rules.resources)

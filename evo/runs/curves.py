@@ -11,10 +11,11 @@ from collections.abc import Callable
 from functools import partial
 from statistics import fmean
 
-from evo.cluster.history import History, Sample
+from evo.cluster.history import History, Sample, combined_measures
 from evo.core.front import Objectives
 from evo.core.problem import Objective
 from evo.core.stop import Stop
+from evo.runs.call_reports import metric_name
 from evo.tracking.tracker import Point
 
 # The most points of the overall curve in a run and in a campaign's cell, and of an island's curve.
@@ -166,6 +167,8 @@ class Curves:
             "evaluations_per_second": evaluations / seconds if seconds > 0 else None,
             "accepted_migrants": sum(sample.accepted_migrants for sample in samples),
         }
+        for name, number in () if prefix else combined_measures(samples):
+            metrics[metric_name("stats/", name)] = number
         return Point(step, seconds, {prefix + name: value for name, value in metrics.items()})
 
 

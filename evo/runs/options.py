@@ -118,7 +118,7 @@ def resolve_options(given: Settings, problem: Problem, presets: int) -> tuple[Op
             or ("synchronous" if waits else "asynchronous"),
         }
     )
-    check_rules(rules, options.executor, problem.package == "functions", problem.objective_count)
+    check_rules(rules, options.executor, problem)
     return options, without_usual_rules(resolved)
 
 

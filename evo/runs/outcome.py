@@ -53,7 +53,9 @@ def result_of(
             "hypervolume": common.pop("value"),
         }
     if not brief:
-        common["statistics"] = tuple(in_values(row, objective) for row in state.history.rows())
+        rows = state.history.rows()
+        common["statistics"] = tuple(in_values(row, objective) for row in rows)
+        common["measures"] = _columns([dict(row.measures) for row in rows])
         common["population"] = population_of(model, state)
     return plan.domain.result(plan.problem, archive, common)
 
@@ -65,6 +67,11 @@ def bound_value(objective: Objective, bound: Cost) -> int | float | None:
 def in_values(row: Row, objective: Objective) -> Generation:
     best, mean = objective.value(row.best_cost), objective.value(row.mean_cost)
     return Generation(row.generation, row.evaluations, best, mean, round(row.seconds, 4))
+
+
+def _columns(rows: list[dict[str, float]]) -> dict[str, list[float]]:
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: [row.get(name, math.nan) for row in rows] for name in names}
 
 
 def _stand_in(model: IslandModel) -> Archive:
@@ -87,10 +94,13 @@ def population_of(model: IslandModel, state: RunState) -> Population:
         algorithm, costs = model.algorithm(island.number), island.state["costs"].tolist()
         genomes = island.state.get("genomes")
         if genomes is None:
-            members = range(len(costs))
-            genomes = np.array([algorithm.solution_at(island.state, m, problem) for m in members])
+            places = range(len(costs))
+            genomes = np.array([algorithm.solution_at(island.state, m, problem) for m in places])
         blocks.append(genomes)
         values += [problem.value_of(cost) for cost in costs]
+    if problem.is_boxed:
+        members = [problem.shown(solution) for block in blocks for solution in block]
+        return Population(members, np.array(values))
     if len({(block.shape[1:], block.dtype) for block in blocks}) == 1:
         return Population(np.concatenate(blocks), np.array(values))
     return Population([genome for block in blocks for genome in block], np.array(values))

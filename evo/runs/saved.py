@@ -26,8 +26,12 @@ def save(result: RunResult, folder: Path) -> None:
     if result.population is None:
         return
     genomes, values = result.population
+    genomes = genomes if result.saves_population else []
     blocks = [genomes] if isinstance(genomes, np.ndarray) else [g[np.newaxis] for g in genomes]
     arrays: dict[str, Any] = {f"genomes{number}": block for number, block in enumerate(blocks)}
+    if result.measures:
+        arrays["measure_names"] = np.array(list(result.measures))
+        arrays["measures"] = np.array(list(result.measures.values()))
     history = np.array(result.statistics, np.float64)
     with replacing(folder / EVOLUTION) as file:
         np.savez(file, allow_pickle=False, format=FORMAT, history=history, values=values, **arrays)
@@ -66,5 +70,9 @@ def _with_evolution(result: RunResult, path: Path) -> RunResult:
         genomes = blocks[0] if len(blocks) == 1 else [block[0] for block in blocks]
         rows = arrays["history"].tolist()
         statistics = tuple(Generation(int(row[0]), int(row[1]), *row[2:]) for row in rows)
-        population = Population(genomes, arrays["values"])
-    return replace(result, statistics=statistics, population=population)
+        population = Population(genomes, arrays["values"]) if result.saves_population else None
+        measures = {}
+        if "measures" in arrays:
+            names, columns = arrays["measure_names"].tolist(), arrays["measures"].tolist()
+            measures = dict(zip(names, columns, strict=True))
+    return replace(result, statistics=statistics, population=population, measures=measures)

@@ -10,6 +10,7 @@ from itertools import islice
 import numpy as np
 
 from evo.cluster.run_state import RunState
+from evo.core.boxes import key_of
 from evo.core.calls import Call, CallRules, Ending
 from evo.core.problem import Cost, Problem
 from evo.kernels.arrays import Array
@@ -41,9 +42,10 @@ class CallBook:
         self.failures: list[Call] = []
         # Under the first objective, and None until a call has returned a value.
         self.best: Call | None = None
-        # The costs that need no call, by the bytes of their points.
+        # The costs that need no call, by the keys of their points.
         self.known: dict[bytes, Cost] = {}
         self.unclaimed: defaultdict[int, Counter[bytes]] = defaultdict(Counter)
+        self._recorded_points: dict[bytes, Array] = {}
         self._paid: Counter[int] = Counter()
         self._shown: set[str] = set()
         for call in recorded:
@@ -75,7 +77,7 @@ class CallBook:
 
     def unclaimed_points(self, island: int) -> list[Array]:
         keys = self.unclaimed[island].elements()
-        return [np.frombuffer(key, self.problem.dtype).copy() for key in keys]
+        return [self._recorded_points[key].copy() for key in keys]
 
     def open_for(self, state: RunState) -> None:
         """Before the search: the calls that the state lacks are there to be claimed."""
@@ -83,7 +85,8 @@ class CallBook:
             island = state.islands[number]
             lost = max(0, island.lost_evaluations - len(calls))
             state.islands[number] = replace(island, lost_evaluations=lost)
-            self.unclaimed[number] = Counter(call.x.tobytes() for call in calls)
+            self.unclaimed[number] = Counter(key_of(call.x) for call in calls)
+            self._recorded_points |= {key_of(call.x): call.x for call in calls}
 
     def close_for(self, state: RunState) -> None:
         """After the search: the calls that no generation took in still count."""
@@ -116,7 +119,7 @@ class CallBook:
         if call.is_final:
             self._paid[call.island] += 1
             if is_known:
-                self.known[call.x.tobytes()] = call.cost
+                self.known[key_of(call.x)] = call.cost
 
 
 def _first(numbers: float | list[float]) -> float:

@@ -17,6 +17,7 @@ from evo.cluster.calls.book import CallBook
 from evo.cluster.calls.endings import Hopelessness, calls_in
 from evo.cluster.calls.spreading import score_chunk
 from evo.cluster.executor import Executor, Outcome, Task
+from evo.core.boxes import key_of
 from evo.core.calls import Call
 from evo.core.metering import Meter, Scores
 from evo.core.problem import Cost
@@ -79,7 +80,7 @@ class Dispatcher:
         return self.rules.cache and len(self.book.known) >= self.book.problem.solution_count
 
     def has_seen(self, x: Array) -> bool:
-        return (key := x.tobytes()) in self.book.known or key in self._open
+        return (key := key_of(x)) in self.book.known or key in self._open
 
     def score(self, meter: Meter, solutions: Array, should_stop: Callable[[], bool]) -> Scores:
         """With its first argument bound, a `Scorer` that waits for all the solutions."""
@@ -130,7 +131,7 @@ class Dispatcher:
             time.sleep(_POLL_SECONDS)
 
     def _answers_without_call(self, ticket: Ticket, budget: float) -> bool:
-        book, key = self.book, ticket.x.tobytes()
+        book, key = self.book, key_of(ticket.x)
         if key in book.known:
             ticket.is_charged = book.claim(ticket.island, key) or not self.rules.cache
             ticket.answer(book.known[key])
@@ -201,7 +202,7 @@ class Dispatcher:
         if is_retried:
             self._send([ticket])
             return
-        self._open.pop(ticket.x.tobytes(), None)
+        self._open.pop(key_of(ticket.x), None)
         ticket.answer(call.cost)
         if (verdict := self._hopelessness.end(ticket.number, call)) is not None:
             self._fail(verdict)

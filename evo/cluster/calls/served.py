@@ -10,6 +10,7 @@ import numpy as np
 from evo.cluster.calls.dispatcher import Dispatcher, Ticket
 from evo.cluster.island import IslandModel
 from evo.core.archive import Member
+from evo.core.boxes import key_of
 from evo.core.metering import Meter
 from evo.core.problem import Problem, Solution
 from evo.core.protocols import Algorithm, State
@@ -66,7 +67,8 @@ class Cached(Algorithm):
     def step(self, state: State, search: Search) -> State:
         before = search.evaluations
         state = self.algorithm.step(state, search)
-        if search.evaluations == before and not search.should_stop():
+        only_repeats = search.evaluations == before
+        if only_repeats and search.problem.takes_random_points and not search.should_stop():
             search.evaluate(self._unseen(_RANDOM_POINTS, search))
         return state
 
@@ -94,7 +96,7 @@ class Cached(Algorithm):
                 break
             drawn = search.problem.random_solutions(_DRAWS_AT_ONCE, search.rng)
             points = drawn[
-                [x.tobytes() in unclaimed or not self.dispatcher.has_seen(x) for x in drawn]
+                [key_of(x) in unclaimed or not self.dispatcher.has_seen(x) for x in drawn]
             ]
         return np.asarray(points[:count])
 

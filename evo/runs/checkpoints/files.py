@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from evo.cluster.run_state import RunState
+from evo.core.boxes import Unstorable, boxes_from, boxes_record, is_boxed
 from evo.core.problem import Problem
 from evo.core.settings import Settings
 from evo.errors import InputError, PartFailure
@@ -49,10 +50,22 @@ class Checkpoint:
 class CheckpointWriter:
     def __init__(self, folder: Path, plan: Plan, tracking: bool) -> None:
         self._folder, self._fixed = folder, _plan_record(plan, tracking)
+        self._is_off = False
+        if (reason := plan.problem.why_unstorable()) is not None:
+            self._turn_off(f"This run has no checkpoint, and cannot be resumed: {reason}.")
 
     def save(self, state: RunState) -> None:
-        with replacing(self._folder / LATEST, backup=self._folder / PREVIOUS) as file:
-            _write(self._fixed | {"state": state_record(state)}, file)
+        if self._is_off:
+            return
+        try:
+            with replacing(self._folder / LATEST, backup=self._folder / PREVIOUS) as file:
+                _write(self._fixed | {"state": state_record(state)}, file)
+        except Unstorable:
+            self._turn_off("This run gets no further checkpoint: a solution is no plain data.")
+
+    def _turn_off(self, warning: str) -> None:
+        self._is_off = True
+        log.warning("%s", warning)
 
 
 def _plan_record(plan: Plan, tracking: bool) -> Record:
@@ -137,6 +150,8 @@ def _write(record: Record, file: BinaryIO) -> None:
             return value.item()
         if not isinstance(value, np.ndarray):
             return repr(value)
+        if is_boxed(value):
+            return boxes_record(value)
         if value.dtype.hasobject:
             raise PartFailure("an algorithm's state may hold only numbers and arrays of numbers")
         arrays[name := f"array{len(arrays)}"] = value
@@ -153,10 +168,13 @@ def _read(source: Path | BinaryIO, name: str) -> Record:
     if not isinstance(source, Path):
         source.seek(0)
     with np.load(source, allow_pickle=False) as arrays:
-        record: Record = json.loads(
-            arrays["header"].tobytes(),
-            object_hook=lambda entry: arrays[entry["$array"]] if "$array" in entry else entry,
-        )
+
+        def put_back(entry: Record) -> Any:
+            if "$boxes" in entry:
+                return boxes_from(entry)
+            return arrays[entry["$array"]] if "$array" in entry else entry
+
+        record: Record = json.loads(arrays["header"].tobytes(), object_hook=put_back)
         if record["format"] not in (1, FORMAT):
             raise InputError(f"{name}: checkpoint format {record['format']} needs a newer evoshop")
         return upgrades.from_format_1(record, arrays) if record["format"] == 1 else record

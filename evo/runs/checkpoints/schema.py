@@ -13,7 +13,6 @@ from evo.cluster.island import Island
 from evo.cluster.run_state import RunState
 from evo.core.archive import Archive, Member
 from evo.core.problem import Problem
-from evo.kernels.arrays import Array
 
 FORMAT = 2
 
@@ -105,7 +104,8 @@ def _archive_from(record: Record | None, problem: Problem) -> Archive:
 def _history_record(history: History) -> Record:
     samples = [sample for kept in history.samples for sample in kept]
     counts = [(s.island, s.generation, s.evaluations, s.accepted_migrants) for s in samples]
-    return {
+    measures = [s.measures for s in samples]
+    return ({"measures": measures} if any(measures) else {}) | {
         "island, generation, evaluations, migrants": np.array(counts, np.int64),
         "seconds, mean, diversity": np.array(
             [(s.seconds, s.mean_cost, s.diversity) for s in samples]
@@ -114,14 +114,15 @@ def _history_record(history: History) -> Record:
     }
 
 
-def _history_from(record: dict[str, Array] | None, islands: int) -> History:
+def _history_from(record: Record | None, islands: int) -> History:
     history = History(islands)
     if record is None:
         return history
     names = ("island, generation, evaluations, migrants", "seconds, mean, diversity", "best")
-    for counts, measures, best in zip(*(record[name].tolist() for name in names), strict=True):
-        (island, generation, evaluations, migrants), (seconds, mean, diversity) = counts, measures
-        history.add(
-            Sample(island, seconds, generation, evaluations, best, mean, diversity, migrants)
-        )
+    columns = [record[name].tolist() for name in names]
+    columns.append(record.get("measures") or [()] * len(columns[0]))
+    for counts, figures, best, measures in zip(*columns, strict=True):
+        (island, generation, evaluations, migrants), (seconds, mean, diversity) = counts, figures
+        sample = Sample(island, seconds, generation, evaluations, best, mean, diversity, migrants)
+        history.add(sample._replace(measures=tuple(map(tuple, measures))))
     return history
