@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from evo.functions.mixed import Choice, Mixed
     from evo.functions.result import FunctionResult
     from evo.functions.spaces import Integers, Permutations, Reals
+    from evo.runs.evolving import evolve
     from evo.runs.interrupts import Interrupted
     from evo.runs.launching import resume
     from evo.runs.minimizing import maximize, minimize
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from evo.shop.problem import Problem
     from evo.shop.result import Result, gantt
     from evo.shop.verifying import verify
+    from evo.toolboxes.result import ToolboxResult
 
 __all__ = [
     "ANY_FEATURE",
@@ -77,8 +79,10 @@ __all__ = [
     "Selection",
     "Shift",
     "SweepResult",
+    "ToolboxResult",
     "Unsuitable",
     "campaign",
+    "evolve",
     "gantt",
     "load",
     "maximize",
@@ -114,6 +118,7 @@ _HOMES = {
     "functions.mixed": ("Choice", "Mixed"),
     "functions.result": ("FunctionResult",),
     "functions.spaces": ("Integers", "Permutations", "Reals"),
+    "runs.evolving": ("evolve",),
     "runs.interrupts": ("Interrupted",),
     "runs.launching": ("resume",),
     "runs.minimizing": ("maximize", "minimize"),
@@ -128,6 +133,7 @@ _HOMES = {
     "shop.problem": ("Problem",),
     "shop.result": ("Result", "gantt"),
     "shop.verifying": ("verify",),
+    "toolboxes.result": ("ToolboxResult",),
 }
 
 

@@ -10,12 +10,12 @@ from evo.runs.assembly import Assembly, parameters_of
 from evo.runs.registry import find
 from evo.testing import check_part, sample_problems
 
-# The parts for functions alone, or for fronts alone, are tested with those.
+# The parts for functions, toolboxes or fronts alone are tested with those.
 BUILT_IN = {
     kind: [
         n
         for n, place in names.items()
-        if not place.startswith(("functions.", "shop.fronts.")) and n != "step"
+        if not place.startswith(("functions.", "toolboxes.", "shop.fronts.")) and n != "step"
     ]
     for kind, names in catalogue.BUILT_IN.items()
 }

@@ -16,7 +16,9 @@ pytestmark = pytest.mark.xdist_group("manual")
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"(?:^`([\w.]+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-TOPICS = "algorithms api campaigns cluster extending fronts functions planning shops slow-functions"
+TOPICS = (
+    "algorithms api campaigns cluster deap extending fronts functions planning shops slow-functions"
+)
 PAGES = ["README.md", *(f"docs/{name}.md" for name in TOPICS.split())]
 
 

@@ -84,6 +84,7 @@ class Ledger:
             "cell": cell.key,
             "value": result.score,
             "is_hypervolume": cell.series.is_hypervolume,
+            **({"is_maximised": True} if cell.series.is_maximised else {}),
             **{name: getattr(result, name) for name in _FROM_RESULT},
             "cpu_seconds": finished.cpu_seconds,
             "file": file,
@@ -153,4 +154,5 @@ def _finished_lines(folder: Path) -> Iterator[Line]:
 
 
 def _cost_in(line: Line) -> float:
-    return cost_of(line["value"], line["status"], line.get("is_hypervolume", False))
+    is_higher_better = line.get("is_hypervolume", False) or line.get("is_maximised", False)
+    return cost_of(line["value"], line["status"], is_higher_better)

@@ -56,6 +56,12 @@ class Series:
     is_hypervolume: bool = False
     # The fingerprint under which the first release filed the cells that it finished.
     format_1_fingerprint: str | None = None
+    # Whether it is the value of one objective, for which higher is better all the same.
+    is_maximised: bool = False
+
+    @property
+    def is_higher_better(self) -> bool:
+        return self.is_hypervolume or self.is_maximised
 
     def key(self, seed: int) -> str:
         return f"{self.fingerprint}-{seed}"

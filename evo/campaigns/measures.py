@@ -1,7 +1,7 @@
 """One run as the statistics see it, and the yardstick by which an instance's runs are measured.
 
-Here a *cost* is a value for which lower is better: a hypervolume has its sign turned, and a
-result that breaks a hard limit costs infinitely much.
+Here a *cost* is a value for which lower is better: a hypervolume or a maximised value has its sign
+turned, and a result that breaks a hard limit costs infinitely much.
 """
 
 import math
@@ -19,10 +19,10 @@ from evo.kernels.arrays import Floats
 _FEASIBLE = ("optimal", "feasible")
 
 
-def cost_of(value: float, status: str, is_hypervolume: bool) -> float:
+def cost_of(value: float, status: str, is_higher_better: bool) -> float:
     if status not in _FEASIBLE or math.isnan(value):
         return math.inf
-    return -value if is_hypervolume else value
+    return -value if is_higher_better else value
 
 
 class Run(NamedTuple):
@@ -36,7 +36,7 @@ class Run(NamedTuple):
     def of(cls, line: dict[str, Any], series: Series) -> "Run":
         """From a cell's line in the ledger."""
         return cls(
-            cost_of(line["value"], line["status"], series.is_hypervolume),
+            cost_of(line["value"], line["status"], series.is_higher_better),
             line["lower_bound"],
             line["search_seconds"],
             line["generations"],
@@ -82,8 +82,10 @@ class Yardstick:
     def of(cls, runs: Sequence[Run], series: Series) -> "Yardstick":
         costs = [run.cost for run in runs if math.isfinite(run.cost)] or [0.0]
         best, known, target = min(costs), series.best_known, series.stops.target
+        if series.is_higher_better and target is not None:
+            target = -target
         if series.is_hypervolume:
-            goal = best if target is None else -target
+            goal = best if target is None else target
             return cls(best, abs(best) or 1.0, "best found", goal, median(costs))
         goal = next(each for each in (target, known, best) if each is not None)
         bounds = (run.lower_bound for run in runs if run.lower_bound is not None)

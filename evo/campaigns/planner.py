@@ -82,6 +82,7 @@ class Planner:
             ),
             best_known=plan.domain.best_known(plan.problem),
             is_hypervolume=plan.problem.objective_count > 1,
+            is_maximised=plan.problem.is_maximised,
             format_1_fingerprint=older if older in self._finished_in_format_1 else None,
         )
         return series, plan

@@ -73,6 +73,8 @@ def save_view(tracker: Tracker, name: str, series: Sequence[Series]) -> None:
     """Have MLflow's UI list the cells from the best to the worst."""
     if all(each.is_hypervolume for each in series):
         tracker.table(name, sort_by="hypervolume", highest_first=True)
+    elif all(each.is_maximised for each in series):
+        tracker.table(name, highest_first=True)
     else:
         tracker.table(name)
 

@@ -156,7 +156,7 @@ class Runner:
                 )
             return LocalExecutor(set(), lambda: self._interrupted())
         demand = Demand(limits.WORKERS, setup.resource_timeout, setup.reservation)
-        if setup.functions:
+        if setup.code_tables:
             is_plain = not uses_ray(setup.loaded_functions)
             demand = demand._replace(users_code="function" if is_plain else "parts")
         pool = self._resources.enter_context(ray_executor(set, demand, placement.address))

@@ -28,8 +28,8 @@ Code = str | Callable[..., Any]
 # A file, or a dictionary with the same keys.
 Source = AnyPath | Mapping[str, Any]
 
-# The domains whose problems a file lists under `instances` and under `functions`.
-_SHOPS, _FUNCTIONS = "shop", "function"
+# The domains whose problems a file lists under `instances`, `functions` and `toolboxes`.
+_SHOPS, _FUNCTIONS, _TOOLBOXES = "shop", "function", "toolbox"
 
 
 class CallKeys(BaseModel):
@@ -72,6 +72,23 @@ class FunctionTable(CallKeys):
     reference: list[float] | None = None
 
 
+class ToolboxTable(CallKeys):
+    """A DEAP program. The keys are arguments of `evo.evolve`; its loop is an algorithm's matter."""
+
+    model_config = ConfigDict(strict=True, extra="forbid")
+
+    toolbox: Any
+    stats: Any = None
+    name: str | None = None
+    args: Annotated[tuple[Any, ...], Field(strict=False)] = ()
+    reference: list[float] | None = None
+
+
+# By their key in a file: the domain, which is also the key of a table's code, and the tables' form.
+_CODE_TABLES: dict[str, tuple[str, type[CallKeys]]] = {
+    "functions": (_FUNCTIONS, FunctionTable),
+    "toolboxes": (_TOOLBOXES, ToolboxTable),
+}
 _NOT_OF_THE_SUBJECT = ("reference", *CallKeys.model_fields)
 
 
@@ -84,6 +101,7 @@ class Setup(CallKeys):
     name: Annotated[str, Field(min_length=1, max_length=200)]
     instances: list[str] = []
     functions: list[FunctionTable] = []
+    toolboxes: list[ToolboxTable] = []
     shop: str | None = None
     objective: str | Names = "makespan"
     # For several objectives: one reference point, or one for each instance by its name.
@@ -103,7 +121,7 @@ class Setup(CallKeys):
     _origin: str = PrivateAttr()
     _functions: dict[str, Subject] = PrivateAttr(default_factory=dict)
     # By the function's name.
-    _function_tables: dict[str, FunctionTable] = PrivateAttr(default_factory=dict)
+    _function_tables: dict[str, FunctionTable | ToolboxTable] = PrivateAttr(default_factory=dict)
 
     @classmethod
     def load(cls, source: Source) -> Self:
@@ -126,18 +144,19 @@ class Setup(CallKeys):
             raise InputError(f"format {document['format']!r} needs a newer evoshop")
         if isinstance(document.get("instances"), str):
             document["instances"] = [document["instances"]]
-        if isinstance(tables := document.get("functions"), dict):
-            document["functions"] = [
-                {"name": name, **table} if isinstance(table, dict) else table
-                for name, table in tables.items()
-            ]
+        for key in _CODE_TABLES:
+            if isinstance(tables := document.get(key), dict):
+                document[key] = [
+                    {"name": name, **table} if isinstance(table, dict) else table
+                    for name, table in tables.items()
+                ]
         try:
             setup = cls.model_validate(document)
         except ValidationError as error:
             raise InputError(cls._explained(error)) from None
-        if not (setup.instances or setup.functions):
+        if not (setup.instances or setup.code_tables):
             raise InputError("there is nothing to solve; list instances or functions")
-        for key in () if setup.functions else setup.call_settings():
+        for key in () if setup.code_tables else setup.call_settings():
             raise InputError(f"{key!r} is for functions, and there is none; remove it")
         check_reservation(setup.resources)
         return setup
@@ -147,14 +166,15 @@ class Setup(CallKeys):
         """A misspelt key comes first, as it also explains the key that is missing."""
         first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
         key, *inner = first["loc"]
-        is_function = key == "functions" and len(inner) > 1
-        place = f"function {int(inner[0]) + 1}: " if is_function else ""
-        key = inner[1] if is_function else key
+        place = ""
+        model: type[CallKeys] = cls
+        if key in _CODE_TABLES and len(inner) > 1:
+            kind, model = _CODE_TABLES[str(key)]
+            place, key = f"{kind} {int(inner[0]) + 1}: ", inner[1]
         if first["type"] == "extra_forbidden":
-            model = FunctionTable if is_function else cls
             return f"{place}{unknown('key', key, model.model_fields)}"
         if first["type"] == "model_type":
-            return "functions: give each a table of its own, such as [functions.NAME]"
+            return f"{key}: give each a table of its own, such as [{key}.NAME]"
         return f"{place}{key}: {first['msg'].lower()}"
 
     @property
@@ -170,6 +190,10 @@ class Setup(CallKeys):
     @property
     def default_output(self) -> Path:
         return Path("runs") / slug(self.name)
+
+    @property
+    def code_tables(self) -> list[FunctionTable | ToolboxTable]:
+        return [*self.functions, *self.toolboxes]
 
     @property
     def loaded_functions(self) -> list[Subject]:
@@ -190,7 +214,8 @@ class Setup(CallKeys):
     def objective_text(self) -> str:
         """What the algorithms are compared by."""
         shops = self._shop_objective if self.instances else None
-        return " and ".join(filter(None, (shops, "function value" if self.functions else None)))
+        functions = "function value" if self.functions else None
+        return " and ".join(filter(None, (shops, functions, "fitness" if self.toolboxes else None)))
 
     @property
     def _shop_objective(self) -> str:
@@ -201,14 +226,16 @@ class Setup(CallKeys):
         return domain_named(_SHOPS).subjects(stated, self._folder) if patterns else []
 
     def subjects(self) -> list[Subject]:
-        """The shops and then the functions. Tables and charts call both instances."""
+        """The shops, the functions and the toolboxes. Tables and charts call them instances."""
         found = {subject.name: subject for subject in self.shops(self.instances)}
-        for table in self.functions:
+        for table in self.code_tables:
+            kind = _FUNCTIONS if isinstance(table, FunctionTable) else _TOOLBOXES
             stated = {k: v for k, v in table if v is not None and k not in _NOT_OF_THE_SUBJECT}
             try:
-                [function] = domain_named(_FUNCTIONS).subjects(stated, self._folder)
+                [function] = domain_named(kind).subjects(stated, self._folder)
             except InputError as error:
-                raise InputError(f"function {table.name or table.function!r}: {error}") from None
+                name = table.name or getattr(table, kind)
+                raise InputError(f"{kind} {name!r}: {error}") from None
             if found.setdefault(function.name, function) is not function:
                 raise InputError(
                     f"two instances are named {function.name!r}; name each its own way"
@@ -234,7 +261,7 @@ class Setup(CallKeys):
         """The point from which hypervolumes are measured, if there are several objectives."""
         is_shop = domain_of(subject).name == _SHOPS
         table = None if is_shop else self._function_tables[subject.name]
-        count = table.objectives if table else self._shop_objective.count(",") + 1
+        count = getattr(subject, "objectives", self._shop_objective.count(",") + 1)
         if count == 1:
             return None
         point = (table.reference if table else None) or self.reference

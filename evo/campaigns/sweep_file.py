@@ -48,7 +48,7 @@ class SweepFile(Setup):
             held_out = subjects[::-3][::-1]
             names = {each.name for each in held_out}
             return [each for each in subjects if each.name not in names] or subjects, held_out
-        functions = subjects[len(subjects) - len(self.functions) :]
+        functions = subjects[len(subjects) - len(self.code_tables) :]
         held_out = [each for each in functions if each.name in self.held_out]
         names = {each.name for each in held_out}
         tuning = [each for each in subjects if each.name not in names]

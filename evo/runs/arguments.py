@@ -120,6 +120,10 @@ class MinimizeArguments(FunctionArguments, RunArguments, CallArguments, total=Fa
     pass
 
 
+class EvolveArguments(RunArguments, CallArguments, total=False):
+    pass
+
+
 class CarryOnArguments(ResumeArguments, CallArguments, total=False):
     pass
 

@@ -15,7 +15,7 @@ KINDS = (
     "mutation",
     "replacement",
 )
-_DOMAIN_PACKAGES = {"shop": "shops", "functions": "functions"}
+_DOMAIN_PACKAGES = {"shop": "shops", "functions": "functions", "toolboxes": "evo.evolve"}
 _PACKAGE = Path(__file__).parents[1]
 
 

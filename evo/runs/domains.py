@@ -8,6 +8,7 @@ from evo.errors import InputError
 _DOMAINS = {
     "shop": "evo.shop.domain",
     "function": "evo.functions.domain",
+    "toolbox": "evo.toolboxes.domain",
     "replanning": "evo.shop.replanning.domain",
 }
 # Files from before there were domains name none.

@@ -35,7 +35,7 @@ def curve_sections(folder: Path, manifest: Manifest, comparison: Comparison) -> 
     runs: dict[str, list[tuple[Curve, Yardstick]]] = {name: [] for name in names}
     for one, _, line in cells_of(folder, drawn):
         if len(curve := _curve(line, unit)):
-            curve[:, 1] *= -1 if one.is_hypervolume else 1
+            curve[:, 1] *= -1 if one.is_higher_better else 1
             runs[one.algorithm].append((curve, comparison.yardsticks[one.instance]))
     runs = {name: each for name, each in runs.items() if each}
     if not runs:

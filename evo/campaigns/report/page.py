@@ -66,11 +66,14 @@ def findings(folder: Path, manifest: Manifest, comparison: Comparison) -> list[s
 def _scope(manifest: Manifest, comparison: Comparison) -> str:
     series, cells = manifest.series, len(manifest.series) * len(manifest.seeds)
     done = sum(len(runs) for each in comparison.runs.values() for runs in each.values())
+    kinds = {"hypervolumes" if each.is_hypervolume else "" for each in series}
+    kinds |= {"maximised values" for each in series if each.is_maximised}
+    rising = " and ".join(sorted(kinds - {""}))
     direction = {
         (False,): "Lower values are better.",
-        (True,): "Values are hypervolumes, so higher is better.",
-        (False, True): "Lower values are better, but for hypervolumes, where higher is.",
-    }[tuple(sorted({each.is_hypervolume for each in series}))]
+        (True,): f"Values are {rising}, so higher is better.",
+        (False, True): f"Lower values are better, but for {rising}, where higher is.",
+    }[tuple(sorted({each.is_higher_better for each in series}))]
     return (
         f"{counted(len({each.algorithm for each in series}), 'algorithm')} by {manifest.objective} "
         f"on {counted(len({each.instance for each in series}), 'instance')}, with "

@@ -54,7 +54,7 @@ def pairing_table(comparison: Comparison, pairings: list[Pairing]) -> Table:
 
 def _instance_row(comparison: Comparison, instance: str, algorithm: str) -> list[object]:
     yardstick = comparison.yardsticks[instance]
-    sign = -1 if comparison.series[instance].is_hypervolume else 1
+    sign = -1 if comparison.series[instance].is_higher_better else 1
     runs = [run for run in comparison.runs[instance][algorithm].values() if math.isfinite(run.cost)]
     costs = [run.cost for run in runs]
     bounded = [run for run in runs if run.lower_bound is not None]
