@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 Actor = Any
 
 _REVIEW_SECONDS = 3.0
-# How long to wait for the other workers once one is ready. A busy cluster may never place them.
+# How long to wait for one more worker. A busy cluster may never place the others.
 _LATECOMER_SECONDS = 5.0
 # So many workers may fail to start in a row, beyond one for each that the cluster has room for.
 _SPARE_FAILED_STARTS = 4
@@ -71,7 +71,7 @@ class WorkerPool:
         self.prepared: set[Actor] = set()
         self.idle: deque[Actor] = deque()
         self._room = self._failed_starts = 0
-        self._next_review = self._first_prepared_at = 0.0
+        self._next_review = self._last_prepared_at = 0.0
         self._wait: WaitForWorker | None = None
         if not demand.may_grow:
             require_room(demand.reservation)
@@ -84,7 +84,7 @@ class WorkerPool:
         if self._preparing or not self.prepared:
             return False
         is_full = len(self.prepared) >= self._room or not self._placing
-        return is_full or time.monotonic() > self._first_prepared_at + _LATECOMER_SECONDS
+        return is_full or time.monotonic() > self._last_prepared_at + _LATECOMER_SECONDS
 
     def change_context(self, make_context: Callable[[], Any]) -> None:
         code = self._demand.users_code
@@ -190,8 +190,7 @@ class WorkerPool:
     def _on_prepared(self, actor: Actor, failure: str | None) -> None:
         if failure is not None:
             raise PartFailure(failure)
-        if not self.prepared:
-            self._first_prepared_at = time.monotonic()
+        self._last_prepared_at = time.monotonic()
         self._failed_starts = 0
         self._preparing.remove(actor)
         self.prepared.add(actor)
