@@ -200,6 +200,8 @@ class WorkerPool:
         if actor not in self._placing and actor not in self._preparing:
             return  # Its request was withdrawn.
         self.discard(actor)
+        if "its node has died" in str(error):
+            return  # Every request that waited at a lost node fails with it.
         self._failed_starts += 1
         if self._failed_starts >= _SPARE_FAILED_STARTS + self._room:
             raise EvoError(f"workers cannot start; is evoshop on every node? Ray says: {error}")

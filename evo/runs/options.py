@@ -1,6 +1,7 @@
 """The settings of a run that belong to no algorithm, and the defaults that depend on each other."""
 
 import math
+import os
 import secrets
 from pathlib import Path
 from typing import Any, Literal
@@ -48,7 +49,9 @@ class Options(Part):
     def budget(self, has_start: bool) -> Budget:
         """What each island may spend, once the options are resolved."""
         stop, islands = self.stop, self.islands or 1
-        cpus = self.workers or (islands if self.address else available_cpus())
+        is_attached = (self.address or os.environ.get("RAY_ADDRESS") or "local") != "local"
+        has_cluster = is_attached and self.executor == "ray"
+        cpus = self.workers or (islands if has_cluster else available_cpus())
         sharing = islands if self.executor == "local" else max(1.0, islands / cpus)
         is_timed = stop.time_limit is not None and not (stop.generations or stop.evaluations)
         return Budget(
