@@ -55,3 +55,4 @@ class Budget(NamedTuple):
     # How many calls of a user's function can run at once, and whether they form a steady stream.
     workers: int = 1
     is_asynchronous: bool = False
+    stagnation: int | None = None

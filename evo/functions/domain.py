@@ -61,7 +61,8 @@ class FunctionDomain(Domain[FunctionProblem]):
     def preset_settings(self, name: str, problem: FunctionProblem, budget: Budget) -> Settings:
         if problem.objective_count > 1:
             name = FOR_FRONTS.get(name, name)
-        return presets.preset_settings(name, problem.space, budget)
+        is_constrained = bool(problem.function.constraints)
+        return presets.preset_settings(name, problem.space, budget, is_constrained)
 
     def describe(self, problem: FunctionProblem) -> dict[str, Any]:
         function = problem.function

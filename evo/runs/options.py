@@ -62,6 +62,7 @@ class Options(Part):
             has_start=has_start,
             workers=math.ceil(self._callers() / islands),
             is_asynchronous=self.calls.asynchronous,
+            stagnation=stop.stagnation,
         )
 
     def _callers(self) -> int:

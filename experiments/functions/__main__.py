@@ -14,10 +14,13 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("suites", nargs="+", choices=["bbob", "speed", "workers", "slow"])
 parser.add_argument("--instances", type=int, nargs="+", default=[1, 2, 3, 4, 5])
 parser.add_argument("--variables", type=int, default=10)
-parser.add_argument("--solvers", nargs="+", choices=bbob.SOLVERS, default=list(bbob.SOLVERS))
+parser.add_argument("--calls", type=int, default=5_000, help="for each variable")
+# pycma's model would take hours with the usual budget.
+usual = [name for name in bbob.SOLVERS if name != "pycma-lq"]
+parser.add_argument("--solvers", nargs="+", choices=bbob.SOLVERS, default=usual)
 arguments = parser.parse_args()
 if "bbob" in arguments.suites:
-    bbob.compare(arguments.solvers, arguments.instances, arguments.variables)
+    bbob.compare(arguments.solvers, arguments.instances, arguments.variables, arguments.calls)
 if "speed" in arguments.suites:
     speed.against_scipy()
 if "workers" in arguments.suites:

@@ -1,4 +1,4 @@
-"""The 24 BBOB functions, with 5,000 evaluations for each variable and the instance as the seed.
+"""The 24 BBOB functions, with a budget of calls for each variable and the instance as the seed.
 
 A run's score is the share of 51 targets, from 100 down to 1e-8 above the optimum, that it reaches.
 """
@@ -12,8 +12,16 @@ import numpy as np
 import evo
 from experiments.tables import print_table
 
-CALLS_PER_VARIABLE, LOW, HIGH = 5_000, -5.0, 5.0
+LOW, HIGH = -5.0, 5.0
 TARGETS = np.logspace(2, -8, 51)
+# Each of BBOB's groups, and its first and last function.
+GROUPS = {
+    "separable": (1, 5),
+    "moderate": (6, 9),
+    "ill-conditioned": (10, 14),
+    "multimodal": (15, 19),
+    "weak structure": (20, 24),
+}
 
 
 class Finished(Exception):
@@ -23,9 +31,9 @@ class Finished(Exception):
 class Watched:
     """Holds every solver to the same budget, and notes the best value within it."""
 
-    def __init__(self, number, instance, size):
+    def __init__(self, number, instance, size, calls):
         self.function = ioh.get_problem(number, instance, size)
-        self.size, self.budget = size, CALLS_PER_VARIABLE * size
+        self.size, self.budget = size, calls * size
         self.optimum, self.calls, self.error = self.function.optimum.y, 0, np.inf
 
     def __call__(self, x):
@@ -62,6 +70,19 @@ def with_pycma(function, seed, bounds=(LOW, HIGH)):
     options = {"bounds": list(bounds), "seed": seed, "verbose": -9, "verb_log": 0}
     # The budget ends the run long before the population has doubled nine times.
     cma.fmin2(function, fresh_start, (HIGH - LOW) / 5, options, restarts=9)
+
+
+def with_pycma_model(function, seed):
+    """lq-CMA-ES (Hansen, 2019), with the same restarts. It is for small budgets."""
+    import cma
+
+    rng = np.random.default_rng(seed)
+
+    def fresh_start():
+        return rng.uniform(LOW + 1, HIGH - 1, function.size)
+
+    options = {"seed": seed, "verbose": -9, "verb_log": 0}
+    cma.fmin_lq_surr2(function, fresh_start, (HIGH - LOW) / 5, options, restarts=9)
 
 
 def with_scipy(function, seed):
@@ -105,9 +126,12 @@ def at_random(function, seed):
 
 SOLVERS = {
     "auto": with_evoshop("auto"),
+    "cma-es": with_evoshop("cma-es"),
+    "l-shade": with_evoshop("l-shade"),
     "pycma": with_pycma,
     # The functions are defined everywhere, and pycma does a little better without the box.
     "pycma-unbounded": partial(with_pycma, bounds=(None, None)),
+    "pycma-lq": with_pycma_model,
     "scipy": with_scipy,
     "pymoo": with_pymoo,
     "pygmo": with_pygmo,
@@ -115,17 +139,20 @@ SOLVERS = {
 }
 
 
-def score(solver, number, instance, size):
-    function = Watched(number, instance, size)
+def score(solver, number, instance, size, calls):
+    function = Watched(number, instance, size, calls)
     with suppress(Finished):
         solver(function, instance)
     return np.mean(function.error <= TARGETS)
 
 
-def compare(names, instances, size):
+def compare(names, instances, size, calls):
     rows = []
     for name in names:
-        scores = [[score(SOLVERS[name], f, each, size) for f in range(1, 25)] for each in instances]
-        by_instance = np.mean(scores, axis=1)
-        rows.append([name, by_instance.mean(), by_instance.min(), by_instance.max()])
-    print_table(["solver", "score", "worst instance", "best instance"], rows)
+        scores = np.array(
+            [[score(SOLVERS[name], f, i, size, calls) for f in range(1, 25)] for i in instances]
+        )
+        by_instance = scores.mean(axis=1)
+        by_group = [scores[:, first - 1 : last].mean() for first, last in GROUPS.values()]
+        rows.append([name, by_instance.mean(), by_instance.min(), by_instance.max(), *by_group])
+    print_table(["solver", "score", "worst instance", "best instance", *GROUPS], rows)

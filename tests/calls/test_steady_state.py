@@ -51,7 +51,9 @@ def test_every_worker_has_a_call_though_the_population_is_smaller():
 @pytest.mark.parametrize("algorithm", STEADY[:-1])
 def test_the_steady_form_searches_about_as_well_as_the_generational_one(algorithm):
     def digits(asynchronous):
-        options = {"algorithm": algorithm, "executor": "local", "tracking": False}
+        # An asynchronous `auto` is the steady form of L-SHADE.
+        preset = "l-shade" if algorithm == "auto" and not asynchronous else algorithm
+        options = {"algorithm": preset, "executor": "local", "tracking": False}
         runs = (
             evo.minimize(
                 lambda x: x @ x,
@@ -111,7 +113,7 @@ def test_auto_sizes_its_population_for_the_workers():
         parameters = make_plan(Function.given(sum, space), given).parameters
         return parameters["algorithm"], parameters["population"], parameters.get("final_population")
 
-    assert resolved() == resolved(workers=4) == ("l-shade", 12, 4)
+    assert resolved() == resolved(workers=4) == ("hybrid", 12, 4)
     assert resolved(workers=64) == ("l-shade", 64, 64)
     assert resolved(workers=64, asynchronous=True) == ("l-shade", 32, 32)
     assert resolved(evo.Permutations(9), workers=64) == ("genetic", 64, None)

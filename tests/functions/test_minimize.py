@@ -11,7 +11,7 @@ import evo
 from evo.functions.domain import DOMAIN
 
 SPACES = [evo.Reals([-5, 0, 7], [5, 1e-3, 7]), evo.Integers(-3, [9, 0, 1]), evo.Permutations(5)]
-PRESETS = ["auto", "l-shade", "jde", "de", "ga", "annealing", "random"]
+PRESETS = ["auto", "hybrid", "cma-es", "l-shade", "jde", "de", "ga", "annealing", "random"]
 CITIES = np.random.default_rng(0).random((8, 2))
 DISTANCES = np.hypot(*(CITIES[:, np.newaxis] - CITIES).T)
 

@@ -1,10 +1,11 @@
-"""The presets for functions. `auto` chooses among them by the space."""
+"""The presets for functions. `auto` chooses among them by the space, budget and workers."""
 
 import math
 from pathlib import Path
 
 import numpy as np
 
+from evo.algorithms.gaussian import usual_samples
 from evo.core.presets import layered
 from evo.core.settings import Settings
 from evo.core.stop import Budget
@@ -20,9 +21,21 @@ _FEWEST_MEMBERS, _MOST_MEMBERS = 12, 400
 # A difference of two integers says little if they can take no more values than this.
 _FEW_VALUES = 4
 _FINAL_MEMBERS, _GA_MEMBERS = 4, 50
+# The quadratic model costs far more than a cheap call, so it serves only budgets that suggest dear
+# ones, and only their first calls.
+_MODEL_BUDGET_PER_VARIABLE, _MODEL_CALLS, _MOST_MODEL_VARIABLES = 1000, 3000, 50
+# L-SHADE gets what the hybrid has beyond this many evaluations a variable, up to a half.
+_CMA_BUDGET_PER_VARIABLE = 5000
 
 
-def preset_settings(name: str, space: Space, budget: Budget) -> Settings:
+def preset_settings(name: str, space: Space, budget: Budget, is_constrained: bool) -> Settings:
+    if name == "auto" and not is_constrained and _suits_hybrid(space, budget):
+        name = "hybrid"
+    if name == "hybrid":
+        return layered(FOLDER, name, [_sized(space, budget), _for_hybrid(space, budget)])
+    if name == "cma-es":
+        population = {"population": _fed(usual_samples(space.size), budget)}
+        return layered(FOLDER, name, [population, _modelled(space, budget)])
     if name == "auto":
         # Annealing scores few points at a time.
         has_crowd = budget.is_asynchronous or budget.workers > _FINAL_MEMBERS
@@ -30,6 +43,29 @@ def preset_settings(name: str, space: Space, budget: Budget) -> Settings:
         if name == "ga":
             return layered(FOLDER, name, [{"population": _fed(_GA_MEMBERS, budget)}])
     return layered(FOLDER, name, [_sized(space, budget)] if name == "l-shade" else [])
+
+
+def _suits_hybrid(space: Space, budget: Budget) -> bool:
+    """It makes the most of each call. But it makes fewer in a second, and few in a generation."""
+    counts_calls = budget.evaluations is not None and not (budget.generations or budget.stagnation)
+    has_crowd = budget.is_asynchronous or budget.workers > _FINAL_MEMBERS
+    return space.kind == "reals" and counts_calls and not has_crowd
+
+
+def _for_hybrid(space: Space, budget: Budget) -> Settings:
+    spare = 1 - _CMA_BUDGET_PER_VARIABLE * space.size / (budget.evaluations or math.inf)
+    return {
+        "cma_population": _fed(usual_samples(space.size), budget),
+        "l_shade_share": min(0.5, max(0.0, spare)),
+        **_modelled(space, budget),
+    }
+
+
+def _modelled(space: Space, budget: Budget) -> Settings:
+    is_small = (budget.evaluations or math.inf) <= _MODEL_BUDGET_PER_VARIABLE * space.size
+    if is_small and space.kind == "reals" and space.size <= _MOST_MODEL_VARIABLES:
+        return {"model_calls": _MODEL_CALLS, "model_batch": budget.workers}
+    return {}
 
 
 def _has_gradations(space: Space) -> bool:
