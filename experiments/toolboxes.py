@@ -6,7 +6,6 @@ as evolve does. The whole call is timed, without files and tracking.
 
 import gc
 import time
-import timeit
 from functools import partial
 from statistics import median
 
@@ -14,7 +13,7 @@ import evo
 from experiments.tables import print_table
 from tests.toolboxes import programs
 
-SEEDS = range(1, 6)
+SEEDS, TURNS = (1, 2, 3), 3
 SIMPLE = {"population": 300, "generations": 40}
 PLUS = {"loop": "mu+lambda", "population": 50, "offspring": 100, "generations": 50}
 COMMA = {"loop": "mu,lambda", "population": 10, "offspring": 100, "generations": 200}
@@ -30,9 +29,17 @@ CASES = {
 }
 
 
-def least_seconds(run):
-    """Other work on the machine slows even processor time, so the best of three counts."""
-    return min(timeit.repeat(run, "gc.enable()", time.process_time, 3, 1, {"gc": gc}))
+def seconds_of(run, seed):
+    gc.collect()
+    started = time.process_time()
+    run(seed=seed)
+    return time.process_time() - started
+
+
+def least_seconds(runs, seed):
+    """Other work on the machine slows even processor time, so each has the best of its turns."""
+    turns = [[seconds_of(run, seed) for run in runs] for _ in range(TURNS)]
+    return [min(seconds) for seconds in zip(*turns, strict=True)]
 
 
 def row(name, make, sizes):
@@ -40,7 +47,9 @@ def row(name, make, sizes):
     ours = partial(evo.evolve, toolbox, stats=stats, tracking=False, **sizes)
     theirs = partial(programs.in_deap, toolbox, stats=stats, **sizes)
     ours(generations=1)
-    pairs = [[least_seconds(partial(run, seed=seed)) for run in (theirs, ours)] for seed in SEEDS]
+    # Otherwise a run that meets a full collection pays for all the imported modules.
+    gc.freeze()
+    pairs = [least_seconds((theirs, ours), seed) for seed in SEEDS]
     deap, evolve = map(median, zip(*pairs, strict=True))
     return [name, f"{deap:.2f}", f"{evolve:.2f}", f"{median(b / a for a, b in pairs):.2f}"]
 
