@@ -15,6 +15,7 @@ from evo.kernels.arrays import Array, Floats
 
 # Between two calls of a function, the search is asked at most this often whether to go on.
 _SECONDS_BETWEEN_CHECKS = 0.02
+_NUMBERS = (int, np.integer, np.floating)
 _MOST_ENTRIES_NAMED = 200
 
 # A process that is searching for the call that kills it puts a function here, which gets the
@@ -138,6 +139,8 @@ def failure_text(error: BaseException, point: str) -> str:
 def as_number(answer: Any) -> float:
     if isinstance(answer, float):
         return answer
+    if isinstance(answer, _NUMBERS):
+        return float(answer)
     answer = _without_extras(answer)
     # DEAP's fitness functions return a tuple of one number.
     numbers = np.ravel(answer)

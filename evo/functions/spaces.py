@@ -94,7 +94,9 @@ class Space(ABC):
     def contains_all(self, solutions: Array) -> bool:
         """For rows of this space's type and size. It is quick enough for every generation."""
         assert self.bounds is not None
-        return _are_within(np.require(solutions, requirements=("C", "W")), *self.bounds)
+        # Any other kind of array would have the kernel compiled again.
+        is_usual = solutions.flags.c_contiguous and solutions.flags.writeable
+        return _are_within(solutions if is_usual else solutions.copy(), *self.bounds)
 
     @cached_property
     def count(self) -> float:

@@ -43,8 +43,9 @@ def seconds_to_target(**options):
 
 
 def keeping_busy():
-    # One worker does better in the steady state too, so that is what the others must beat.
-    alone, rows = seconds_to_target(workers=1, asynchronous=True), []
+    alone = seconds_to_target(workers=1, asynchronous=True)
+    # Without `asynchronous`, one worker gets the hybrid, for which a sphere is the easiest case.
+    hybrid, rows = seconds_to_target(workers=1), []
     with connected():
         for name, place in PLACES.items():
             for asynchronous in (False, True):
@@ -57,7 +58,9 @@ def keeping_busy():
                 busy = f"{busy_share(timed.calls):.1%}"
                 rows.append([name, asynchronous, busy, seconds, alone / seconds])
     columns = ["workers on", "asynchronous", "busy", "s to the target", "times sooner"]
-    print_table(columns, rows, f"One worker takes {alone:.1f} s.")
+    print_table(
+        columns, rows, f"One worker takes {alone:.1f} s, or with the hybrid {hybrid:.1f} s."
+    )
 
 
 def drivers_cost(calls=6000):

@@ -66,7 +66,8 @@ def chosen(settings, space=CUBE, **function):
 
 
 def test_auto_gives_small_budgets_a_model_and_shares_large_ones():
-    budgets = (chosen({"stop.evaluations": each}) for each in (300, 15_000, 20_000, 10**6))
+    space = evo.Reals(0, 1, 12)
+    budgets = (chosen({"stop.evaluations": each}, space) for each in (300, 60_000, 80_000, 10**6))
     choices = [(each["algorithm"], each["model_calls"], each["l_shade_share"]) for each in budgets]
     assert choices == [
         ("hybrid", 3000, 0),
@@ -84,6 +85,7 @@ def test_auto_gives_small_budgets_a_model_and_shares_large_ones():
         ({"stop.stagnation": 9}, {}),
         ({"asynchronous": True}, {}),
         ({"workers": 5}, {}),
+        ({"stop.evaluations": 10_001}, {"space": evo.Reals(0, 1, 10)}),
         ({}, {"constraints": sphere}),
         ({}, {"space": evo.Integers(0, 9, 3)}),
     ],

@@ -26,6 +26,8 @@ _FINAL_MEMBERS, _GA_MEMBERS = 4, 50
 _MODEL_BUDGET_PER_VARIABLE, _MODEL_CALLS, _MOST_MODEL_VARIABLES = 1000, 3000, 50
 # L-SHADE gets what the hybrid has beyond this many evaluations a variable, up to a half.
 _CMA_BUDGET_PER_VARIABLE = 5000
+# Up to here L-SHADE does as well on BBOB with a large budget, in a third of the time.
+_FEW_VARIABLES = 10
 
 
 def preset_settings(name: str, space: Space, budget: Budget, is_constrained: bool) -> Settings:
@@ -49,7 +51,9 @@ def _suits_hybrid(space: Space, budget: Budget) -> bool:
     """It makes the most of each call. But it makes fewer in a second, and few in a generation."""
     counts_calls = budget.evaluations is not None and not (budget.generations or budget.stagnation)
     has_crowd = budget.is_asynchronous or budget.workers > _FINAL_MEMBERS
-    return space.kind == "reals" and counts_calls and not has_crowd
+    is_small = (budget.evaluations or math.inf) <= _MODEL_BUDGET_PER_VARIABLE * space.size
+    pays = is_small or space.size > _FEW_VARIABLES
+    return space.kind == "reals" and counts_calls and pays and not has_crowd
 
 
 def _for_hybrid(space: Space, budget: Budget) -> Settings:
