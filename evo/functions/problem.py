@@ -60,6 +60,7 @@ class FunctionProblem(Problem):
         self.space = function.space
         self.bounds, self.dtype = self.space.bounds, self.space.dtype
         self.objective = FunctionValue(bool(function.constraints), function.sign)
+        self.is_maximised = function.maximize and function.objectives == 1
         self.meter = Meter(self._score, function.objectives, self._strays)
         self._call, *self._constraints = function.callables()
         if not self.space.is_plain:
