@@ -30,8 +30,9 @@ class Receipt:
     offset: int = 0
     # MLflow's id of each run that may get more events, by the run's key in the journal.
     run_ids: dict[str, str] = field(default_factory=dict)
-    # The key of the UI's saved table that shows these runs.
+    # The keys of the UI's saved table and charts that show these runs.
     table: str = ""
+    charts: str = ""
     # The artifacts that the store would not take, each with its run's id, and the last reason.
     refused_files: dict[str, str] = field(default_factory=dict)
     refusal: str = ""

@@ -107,6 +107,7 @@ class _Sender:
             experiment = choose_experiment(self._client, self._header, receipt)
             receipt.experiment_id, receipt.offset = experiment.experiment_id, 0
             receipt.table, receipt.run_ids, receipt.refused_files = "", {}, {}
+            receipt.charts = ""
             self._finished, self._may_exist = [], True
         self._experiment_tags = experiment.tags
         if not receipt.table:
@@ -123,12 +124,22 @@ class _Sender:
                 self._client.set_experiment_tag(self._receipt.experiment_id, name, value)
             self._receipt.table = table.key
 
+    def _save_charts(self, event: Event) -> None:
+        """They replace the earlier ones, as a campaign may have gained algorithms."""
+        charts = [views.Chart(*each) for each in event["charts"]]
+        view = views.Charts(self._header["id"], event["name"], event["runs"], charts)
+        with suppress(Exception):
+            self._client.set_experiment_tag(self._receipt.experiment_id, *view.as_tag())
+            self._receipt.charts = view.key
+
     def _send_batches(self) -> None:
         for events, offset in _batches(self._folder, self._receipt.offset):
             for event in events:
                 if event["event"] == "table":
                     settings = event["name"], event["sort_by"], event["highest_first"]
                     self._save_table(views.journal_table(self._header["id"], *settings))
+                elif event["event"] == "charts":
+                    self._save_charts(event)
             for records in by_run(events):
                 self._send(records)
             self._insert_finished()

@@ -13,8 +13,9 @@ from evo.tracking import journal
 from evo.tracking.background import BackgroundDelivery
 from evo.tracking.destination import check_experiment, new_header, store_of
 from evo.tracking.failures import Failure, sync_command
+from evo.tracking.views import Chart
 
-__all__ = ["Point", "Status", "Tracker", "check_experiment"]
+__all__ = ["Chart", "Point", "Status", "Tracker", "check_experiment"]
 
 log = logging.getLogger(__name__)
 
@@ -111,6 +112,10 @@ class Tracker:
     def table(self, name: str, sort_by: str = "value", highest_first: bool = False) -> None:
         """Save a view in the UI that lists this folder's runs by a metric. Our links open it."""
         self._record("table", name=name, sort_by=sort_by, highest_first=highest_first)
+
+    def charts(self, name: str, runs: str, charts: list[Chart]) -> None:
+        """Save a view of charts, which our links then open. In the key `runs`, % is any text."""
+        self._record("charts", name=name, runs=runs, charts=charts)
 
     def artifacts(self, key: str, *files: str) -> None:
         """Attach files, named relative to the journal's folder."""

@@ -73,6 +73,8 @@ def _require_store(uri: str) -> None:
 
 
 def _page_of(receipt: Receipt) -> str:
+    if receipt.experiment_id and receipt.charts:
+        return views.charts_page(receipt.experiment_id, receipt.charts)
     return views.table_page(receipt.experiment_id, receipt.table) if receipt.experiment_id else ""
 
 
