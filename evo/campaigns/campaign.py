@@ -9,7 +9,8 @@ from evo.campaigns.cells import Cell
 from evo.campaigns.design import Design, load_design
 from evo.campaigns.ledger import COLUMNS, rows_of
 from evo.campaigns.manifest import Manifest, Series
-from evo.campaigns.publishing import publish, save_view, write_results
+from evo.campaigns.publishing import REPORT, publish, save_view, write_results
+from evo.campaigns.report.notebook import summary_html
 from evo.campaigns.report.tables import overall_table
 from evo.campaigns.runner import CampaignProgress, Placement, Runner, Watcher, running
 from evo.campaigns.setups import Source
@@ -46,6 +47,11 @@ class CampaignResult:
         import pandas
 
         return pandas.DataFrame(self.overall.rows, columns=self.overall.columns)
+
+    def _repr_html_(self) -> str:
+        cells = f"Of {self.cells:,} cells, {self.ran:,} ran this time and {self.failed:,} failed."
+        paragraphs = self.conclusion, *self.warnings, cells
+        return summary_html(paragraphs, self.overall, self.folder / REPORT)
 
 
 def campaign(

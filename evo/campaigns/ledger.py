@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from evo.campaigns.cells import Cell, Finished
-from evo.campaigns.manifest import MANIFEST, Kind, Manifest, Series
+from evo.campaigns.manifest import MANIFEST, DamagedManifest, Kind, Manifest, Series
 from evo.campaigns.measures import cost_of
 from evo.core.result import RESULT
 from evo.errors import InputError
@@ -21,6 +21,8 @@ from evo.storage import append_line, lines_from, write_text, writing_to
 FORMAT = 2
 # A line for each cell; a line for each series that ran; and a folder for each cell's result.
 LEDGER, SETTINGS, SOLUTIONS = "cells.jsonl", "settings.jsonl", "cells"
+# Only a sweep has this file.
+TRIALS = "trials.jsonl"
 
 _FROM_RESULT = (
     "lower_bound",
@@ -47,7 +49,13 @@ def folder_of(cell: Cell) -> str:
 
 
 def require_free_for(kind: Kind, folder: Path) -> None:
-    other = Manifest.load(folder).kind if (folder / MANIFEST).exists() else None
+    try:
+        other = Manifest.load(folder).kind if (folder / MANIFEST).exists() else None
+    except DamagedManifest:
+        if (folder / LEDGER).exists():
+            other = "sweep" if (folder / TRIALS).exists() else "campaign"
+        else:
+            raise InputError(f"{folder} holds another {MANIFEST}; choose another folder") from None
     foreign = other is None and not (folder / LEDGER).exists()
     taken = any(
         (folder / name).exists() for name in (LATEST, "results.csv", "report.html", "best.toml")

@@ -16,6 +16,10 @@ MANIFEST = "campaign.json"
 Kind = Literal["campaign", "sweep"]
 
 
+class DamagedManifest(InputError):
+    """The file says nothing that the campaign's own file does not, so a run can replace it."""
+
+
 @dataclass(frozen=True)
 class Stops:
     """What ends the cells of a series."""
@@ -58,6 +62,8 @@ class Series:
     format_1_fingerprint: str | None = None
     # Whether it is the value of one objective, for which higher is better all the same.
     is_maximised: bool = False
+    # Whether `best_known` is the optimum that the user stated for a function.
+    has_optimum: bool = False
 
     @property
     def is_higher_better(self) -> bool:
@@ -101,9 +107,11 @@ class Manifest:
                     series["stops"] = {key: series[key] for key in ("time_limit", "generations")}
             if document["format"] <= FORMAT:
                 return TypeAdapter(cls).validate_python(document)
+            raise InputError(f"{path} has format {document['format']}, and needs a newer evoshop")
+        except InputError:
+            raise
         except (ValidationError, ValueError, LookupError, TypeError):
-            pass
-        raise InputError(
-            f"{path} is damaged or needs a newer evoshop; if it is damaged, delete it and run "
-            "the campaign again, which repeats no cell"
-        )
+            raise DamagedManifest(
+                f"{path} is damaged; run the campaign or sweep again, which writes it anew and "
+                "repeats no cell"
+            ) from None

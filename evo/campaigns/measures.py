@@ -17,6 +17,10 @@ from evo.campaigns.paired_test import relative_difference
 from evo.kernels.arrays import Floats
 
 _FEASIBLE = ("optimal", "feasible")
+NO_REFERENCE = "none: no run is feasible"
+# As in the COCO benchmarks: the error at which a function is solved, and the targets on the way.
+SOLVED = 1e-8
+_ERRORS = np.geomspace(100, SOLVED, 51)
 
 
 def cost_of(value: float, status: str, is_higher_better: bool) -> float:
@@ -69,6 +73,7 @@ class Yardstick:
     Where a reference above 0 is known beforehand, the unit is that reference, as is usual. A
     percentage of a value that may be 0, tiny or negative means nothing. There the reference is the
     best cost found, and the unit is its distance from the worst: the relative deviation index.
+    A stated optimum is always the reference, and if it is 0, the unit is the worst error.
     """
 
     reference: float
@@ -77,23 +82,33 @@ class Yardstick:
     # The cost at which a run succeeds.
     goal: float
     median: float
+    # Costs from easy to hard, of which the report draws the share reached.
+    targets: tuple[float, ...]
 
     @classmethod
     def of(cls, runs: Sequence[Run], series: Series) -> "Yardstick":
-        costs = [run.cost for run in runs if math.isfinite(run.cost)] or [0.0]
+        feasible = [run.cost for run in runs if math.isfinite(run.cost)]
+        costs = feasible or [0.0]
+        sign = -1 if series.is_higher_better else 1
         best, known, target = min(costs), series.best_known, series.stops.target
-        if series.is_higher_better and target is not None:
-            target = -target
+        targets = np.quantile(costs, np.linspace(1, 0, len(_ERRORS)), method="nearest")
+        reference, source, goal = best, "best found" if feasible else NO_REFERENCE, best
+        unit = max(costs) - best or abs(best)
+        bound = max((run.lower_bound for run in runs if run.lower_bound is not None), default=0)
         if series.is_hypervolume:
-            goal = best if target is None else target
-            return cls(best, abs(best) or 1.0, "best found", goal, median(costs))
-        goal = next(each for each in (target, known, best) if each is not None)
-        bounds = (run.lower_bound for run in runs if run.lower_bound is not None)
-        for reference, source in (known, "best known"), (max(bounds, default=None), "lower bound"):
-            if reference is not None and reference > 0:
-                return cls(reference, reference, source, goal, median(costs))
-        spread = max(costs) - best
-        return cls(best, spread or abs(best) or 1.0, "best found", goal, median(costs))
+            unit = abs(best)
+        elif known is not None and series.has_optimum:
+            reference, source = sign * known, "optimum"
+            unit, targets = abs(known) or abs(max(costs)), reference + _ERRORS
+            goal = reference + SOLVED
+        else:
+            goal = best if known is None else known
+            if known is not None and known > 0:
+                reference, unit, source = known, known, "best known"
+            elif bound > 0:
+                reference, unit, source = bound, bound, "lower bound"
+        goal = goal if target is None else sign * target
+        return cls(reference, unit or 1.0, source, goal, median(costs), tuple(targets.tolist()))
 
     def deviations(self, costs: Sequence[float] | Floats) -> Floats:
         with np.errstate(over="ignore"):

@@ -73,6 +73,7 @@ class Planner:
         )
         earlier = self._in_format_1(subject, stated, (), plan.parameters)
         older = earlier.fingerprint(algorithm) if earlier else None
+        optimum = self.setup.optimum(subject)
         series = Series(
             instance=subject.name,
             algorithm=algorithm,
@@ -80,7 +81,8 @@ class Planner:
             stops=Stops(
                 stop.time_limit, stop.generations, stop.evaluations, stop.target, stop.stagnation
             ),
-            best_known=plan.domain.best_known(plan.problem),
+            best_known=plan.domain.best_known(plan.problem) if optimum is None else optimum,
+            has_optimum=optimum is not None,
             is_hypervolume=plan.problem.objective_count > 1,
             is_maximised=plan.problem.is_maximised,
             format_1_fingerprint=older if older in self._finished_in_format_1 else None,

@@ -17,7 +17,7 @@ from evo.runs.domains import domain_of
 from evo.runs.launching import AnyPath
 from evo.storage import FolderInUse, exclusive_folder, replacing, slug, writing_to
 from evo.tracking.journal import read_header
-from evo.tracking.tracker import Tracker
+from evo.tracking.tracker import Chart, Tracker
 
 RESULTS, REPORT = "results.csv", "report.html"
 _MOST_INSTANCES_DRAWN = 10
@@ -31,6 +31,14 @@ _METRICS = {
     "mean seconds": "mean_seconds",
     "mean evaluations": "mean_evaluations",
 }
+_BARS = (
+    ("mean_rank", "Mean rank"),
+    ("success", "Success, %"),
+    ("mean_deviation", "Mean deviation, %"),
+    ("mean_seconds", "Mean seconds"),
+)
+# Bars are told apart by their colours, and a saved view must fit in one tag.
+_MOST_BARS = 8
 
 
 def report(folder: AnyPath) -> Path:
@@ -65,6 +73,7 @@ def publish(folder: Path, tracker: Tracker, instances: Sequence[Subject] = ()) -
         for column, metric in _METRICS.items()
     }
     tracker.summary(PARENT, metrics, {})
+    _save_charts(tracker, folder, manifest, comparison)
     tracker.describe(PARENT, "\n".join(findings(folder, manifest, comparison)), artifact=REPORT)
     return comparison
 
@@ -77,6 +86,21 @@ def save_view(tracker: Tracker, name: str, series: Sequence[Series]) -> None:
         tracker.table(name, highest_first=True)
     else:
         tracker.table(name)
+
+
+def _save_charts(
+    tracker: Tracker, folder: Path, manifest: Manifest, comparison: Comparison
+) -> None:
+    """The bars come from the parent's summary, as the UI would average only the cells it loaded."""
+    if manifest.kind == "sweep":
+        from evo.campaigns.trials import TrialLog
+
+        if tuned := list(TrialLog(folder, manifest.study).distributions()):
+            chart = Chart("Settings and score", ["score"], tuned)
+            tracker.charts(manifest.name, f"{manifest.study}-trial-%", [chart])
+    elif names := comparison.algorithms[:_MOST_BARS]:
+        charts = [Chart(title, [f"{n}/{metric}" for n in names], []) for metric, title in _BARS]
+        tracker.charts(manifest.name, PARENT, charts)
 
 
 def write_results(folder: Path, manifest: Manifest) -> None:

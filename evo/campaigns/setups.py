@@ -51,7 +51,7 @@ class CallKeys(BaseModel):
 
 
 class FunctionTable(CallKeys):
-    """A function to minimise. The keys are the arguments of `evo.minimize` and of its space."""
+    """A function to optimise. The keys are the arguments of `evo.minimize` and of its space."""
 
     model_config = ConfigDict(strict=True, extra="forbid", arbitrary_types_allowed=True)
 
@@ -68,6 +68,9 @@ class FunctionTable(CallKeys):
     tolerance: float | None = None
     vectorized: bool = False
     objectives: int = 1
+    maximize: bool = False
+    # For the report alone: neither the search nor a fingerprint sees it.
+    optimum: Annotated[float, Field(allow_inf_nan=False)] | None = None
     args: list[Any] | tuple[Any, ...] = ()
     reference: list[float] | None = None
 
@@ -89,7 +92,7 @@ _CODE_TABLES: dict[str, tuple[str, type[CallKeys]]] = {
     "functions": (_FUNCTIONS, FunctionTable),
     "toolboxes": (_TOOLBOXES, ToolboxTable),
 }
-_NOT_OF_THE_SUBJECT = ("reference", *CallKeys.model_fields)
+_NOT_OF_THE_SUBJECT = ("reference", "optimum", *CallKeys.model_fields)
 
 
 class Setup(CallKeys):
@@ -256,6 +259,14 @@ class Setup(CallKeys):
         if (reference := self.reference_point(subject)) is not None:
             settings["reference"] = reference
         return settings
+
+    def optimum(self, subject: Subject) -> float | None:
+        table = self._function_tables.get(subject.name)
+        if not isinstance(table, FunctionTable):
+            return None
+        if table.optimum is not None and table.objectives > 1:
+            raise InputError("a function of several objectives has no one `optimum`; remove it")
+        return table.optimum
 
     def reference_point(self, subject: Subject) -> list[float] | None:
         """The point from which hypervolumes are measured, if there are several objectives."""

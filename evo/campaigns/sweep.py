@@ -13,7 +13,8 @@ from evo.campaigns.format_1 import fingerprints as format_1
 from evo.campaigns.manifest import Manifest
 from evo.campaigns.paired_test import PairedTest, Verdict, relative_difference
 from evo.campaigns.planner import Planner
-from evo.campaigns.publishing import publish, save_view
+from evo.campaigns.publishing import REPORT, publish, save_view
+from evo.campaigns.report.notebook import summary_html
 from evo.campaigns.runner import PARENT, Placement, Runner, Watcher, running
 from evo.campaigns.setups import Source
 from evo.campaigns.space import Space, load_space
@@ -27,6 +28,7 @@ from evo.core.settings import Settings
 from evo.core.user_code import anchored
 from evo.errors import EvoError
 from evo.files.text import naming
+from evo.reports.tables import Table
 from evo.runs.launching import AnyPath
 from evo.storage import write_text
 
@@ -67,6 +69,15 @@ class SweepResult:
             | t.settings
             for t in trials
         )
+
+    def _repr_html_(self) -> str:
+        scores = (
+            f"The winner scored {self.score:+.2f}% in tuning and {self.held_out_score:+.2f}% in "
+            f"the final check, where below 0 beats the defaults. Its settings are in {self.config}."
+        )
+        rows = [(key, str(value)) for key, value in self.settings.items()]
+        table = Table("settings", ("setting", "value"), rows)
+        return summary_html((self.conclusion, *self.warnings, scores), table, self.folder / REPORT)
 
 
 def sweep(

@@ -12,11 +12,11 @@ import optuna
 from optuna.distributions import BaseDistribution, distribution_to_json, json_to_distribution
 from optuna.trial import TrialState
 
+from evo.campaigns.ledger import TRIALS
 from evo.core.settings import Settings
 from evo.storage import append_line, lines_from
 
 FORMAT = 1
-TRIALS = "trials.jsonl"
 
 # An unsuitable trial chose parts that do not fit each other, and ran nothing.
 State = Literal["running", "complete", "pruned", "failed", "unsuitable"]

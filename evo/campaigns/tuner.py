@@ -119,6 +119,8 @@ class Tuner:
             for series, plan in planned
         ]
         parameters = {k: v for k, v in cells[0].plan.parameters.items() if k != "seed"}
+        # Parallel coordinates leave out a run that lacks a setting, even one that it ignores.
+        parameters = trial.settings | parameters
         self._runner.tracker.start(key, name, parameters | {"sweep": file.name}, PARENT)
         return _OpenTrial(trial, key, cells)
 

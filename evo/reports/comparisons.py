@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -36,23 +36,50 @@ class BudgetAxis(NamedTuple):
             axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
 
 
+class Progress(NamedTuple):
+    """An algorithm on one instance: three rows of quartiles over the budget, and its results."""
+
+    quartiles: Floats
+    results: Floats
+
+
+def quartiles(rows: Floats | Sequence[Floats]) -> Floats:
+    """Values of real runs, since nothing lies halfway to an infinite one."""
+    return np.asarray(np.quantile(rows, (0.25, 0.5, 0.75), axis=0, method="nearest"))
+
+
 def convergence_bands(axis: BudgetAxis, deviations: Mapping[str, Floats]) -> VectorFigure:
     """Each algorithm has a row for each run and a column for each moment."""
-    quartiles = [
-        np.quantile(rows, (0.25, 0.5, 0.75), axis=0, method="nearest")
-        for rows in deviations.values()
-    ]
+    bands = [quartiles(rows) for rows in deviations.values()]
     with chart(
         figure := VectorFigure("convergence"), _WIDTH, 3.4 + _legend_height(deviations, _WIDTH)
     ) as axes:
-        axis.apply_to(axes)
-        fit_scale(axes, "y", np.ravel(quartiles))
-        for each, colour in zip(quartiles, COLOURS, strict=False):
-            low, middle, high = np.ma.masked_invalid(each)
-            axes.fill_between(axis.moments, low, high, step="post", color=colour, alpha=0.18, lw=0)
-            axes.step(axis.moments, middle, "o-", where="post", markevery=[-1], color=colour, lw=2)
+        fit_scale(axes, "y", np.ravel(bands))
+        _draw_bands(axes, axis, bands)
         axes.set(ylabel="deviation, %")
         _finish(axes, deviations)
+    return figure
+
+
+def on_instance(
+    number: int, instance: str, measure: str, axis: BudgetAxis, progress: Mapping[str, Progress]
+) -> VectorFigure:
+    """Convergence, and beside it box plots of the results, in the same colours."""
+    bands = [each.quartiles for each in progress.values()]
+    results = [each.results[np.isfinite(each.results)] for each in progress.values()]
+    height = 2.8 + _legend_height(progress, _WIDTH)
+    with chart(figure := VectorFigure(f"instance-{number}"), _WIDTH, height) as whole:
+        page = whole.figure
+        whole.remove()
+        axes, beside = page.subplots(1, 2, width_ratios=(5, 2))
+        fit_scale(axes, "y", np.ravel(bands))
+        _draw_bands(axes, axis, bands)
+        axes.set(title=label(instance, _LONGEST_NAME), ylabel=measure)
+        _finish(axes, progress)
+        fit_scale(beside, "y", np.concatenate(results))
+        _draw_boxes(beside, results, "vertical")
+        beside.set(xticks=[], xlabel="at the end")
+        beside.grid(axis="y")
     return figure
 
 
@@ -65,12 +92,17 @@ def runs_at_target(
         _WIDTH / 2,
         3 + _legend_height(spent, _WIDTH / 2),
     ) as axes:
-        axis.apply_to(axes)
-        for amounts, colour in zip(spent.values(), COLOURS, strict=False):
-            reached = np.searchsorted(np.sort(amounts), axis.moments, side="right")
-            axes.step(axis.moments, 100 * reached / len(amounts), where="post", color=colour)
-        axes.set(ylim=(-3, 103), title=f"Target: {target}", ylabel="runs, %")
-        _finish(axes, spent)
+        axes.set(title=f"Target: {target}", ylabel="runs, %")
+        _draw_shares(axes, axis, spent)
+    return figure
+
+
+def targets_reached(axis: BudgetAxis, spent: Mapping[str, Sequence[float]]) -> VectorFigure:
+    """`spent` has an entry for each run and each of its targets."""
+    height = 3.2 + _legend_height(spent, _WIDTH)
+    with chart(figure := VectorFigure("targets"), _WIDTH, height) as axes:
+        axes.set(title="Share of targets reached", ylabel="targets, %")
+        _draw_shares(axes, axis, spent)
     return figure
 
 
@@ -78,19 +110,7 @@ def box_plots(deviations: Mapping[str, Sequence[float]]) -> VectorFigure:
     height = _MARGIN + 1.3 * _ROW * len(deviations)
     with chart(figure := VectorFigure("boxes"), _WIDTH, height) as axes:
         fit_scale(axes, "x", np.concatenate(list(deviations.values())))
-        boxes = boxplot_stats([np.array(each) for each in deviations.values()])
-        for box in boxes:
-            box["fliers"] = np.unique(box["fliers"])
-        drawn = axes.bxp(
-            boxes,
-            orientation="horizontal",
-            widths=0.6,
-            patch_artist=True,
-            medianprops={"color": "black", "linewidth": 1.5},
-            flierprops={"markersize": 3, "markeredgecolor": GREY},
-        )
-        for place, box in enumerate(drawn["boxes"]):
-            box.set_facecolor((COLOURS[min(place, len(COLOURS) - 1)], 0.45))
+        _draw_boxes(axes, [np.array(each) for each in deviations.values()], "horizontal")
         _name_rows(axes, deviations, first=1)
         axes.set(xlabel="deviation, %")
         axes.grid(axis="x")
@@ -125,6 +145,41 @@ def trial_history(trials: Sequence[tuple[int, float, bool]]) -> VectorFigure:
 def log_seconds(axes: Axes) -> None:
     axes.set(xscale="log", xlabel="seconds of search")
     plain_labels(axes.xaxis)
+
+
+def _draw_bands(axes: Axes, axis: BudgetAxis, bands: Sequence[Floats]) -> None:
+    axis.apply_to(axes)
+    for each, colour in zip(bands, COLOURS, strict=False):
+        low, middle, high = np.ma.masked_invalid(each)
+        axes.fill_between(axis.moments, low, high, step="post", color=colour, alpha=0.18, lw=0)
+        axes.step(axis.moments, middle, "o-", where="post", markevery=[-1], color=colour, lw=2)
+
+
+def _draw_shares(axes: Axes, axis: BudgetAxis, spent: Mapping[str, Sequence[float]]) -> None:
+    axis.apply_to(axes)
+    for amounts, colour in zip(spent.values(), COLOURS, strict=False):
+        reached = np.searchsorted(np.sort(amounts), axis.moments, side="right")
+        axes.step(axis.moments, 100 * reached / len(amounts), where="post", color=colour)
+    axes.set_ylim(-3, 103)
+    _finish(axes, spent)
+
+
+def _draw_boxes(
+    axes: Axes, samples: list[Floats], orientation: Literal["horizontal", "vertical"]
+) -> None:
+    boxes = [boxplot_stats(each)[0] for each in samples]
+    for box in boxes:
+        box["fliers"] = np.unique(box["fliers"])
+    drawn = axes.bxp(
+        boxes,
+        orientation=orientation,
+        widths=0.6,
+        patch_artist=True,
+        medianprops={"color": "black", "linewidth": 1.5},
+        flierprops={"markersize": 3, "markeredgecolor": GREY},
+    )
+    for place, box in enumerate(drawn["boxes"]):
+        box.set_facecolor((COLOURS[min(place, len(COLOURS) - 1)], 0.45))
 
 
 def _name_rows(axes: Axes, names: Iterable[str], first: int) -> None:

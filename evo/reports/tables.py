@@ -1,6 +1,7 @@
 """A table as CSV or LaTeX, in which names stay text."""
 
 import csv
+import html
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -54,6 +55,20 @@ class Table:
         )
         return "\n".join(layout.format(*line).rstrip() for line in lines)
 
+    def html(self) -> str:
+        """For a notebook, which styles it."""
+        sides = ["left" if is_text else "right" for is_text in self.text_columns()]
+
+        def line(tag: str, row: Sequence[object]) -> str:
+            cells = (
+                f'<{tag} style="text-align:{side}">{html_text(shown(cell))}</{tag}>'
+                for cell, side in zip(row, sides, strict=True)
+            )
+            return f"<tr>{''.join(cells)}</tr>"
+
+        body = "".join(line("td", row) for row in self.rows)
+        return f"<table><thead>{line('th', self.columns)}</thead><tbody>{body}</tbody></table>"
+
     def csv(self) -> str:
         return "".join(map(csv_line, (self.columns, *self.rows)))
 
@@ -76,6 +91,11 @@ def shown(cell: object) -> str:
     if isinstance(cell, float):
         return f"{cell:.2f}" if cell == 0 or 1 <= abs(cell) < 1e12 else f"{cell:#.3g}"
     return "-" if cell is None else str(cell)
+
+
+def html_text(text: str) -> str:
+    """A notebook reads a formula between two dollar signs, unless elements part them."""
+    return html.escape(text).replace("$", "<span>$</span>")
 
 
 def csv_line(cells: Iterable[object]) -> str:

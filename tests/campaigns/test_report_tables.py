@@ -20,6 +20,7 @@ def test_an_instances_row_covers_its_feasible_runs_and_the_highest_bound():
         "feasible runs": 2,
         "best": 125,
         "mean": 162.5,
+        "median": 162.5,
         "std. dev.": pytest.approx(75 / math.sqrt(2)),
         "deviation %": 62.5,
         "gap %": pytest.approx((20 + 60) / 2),

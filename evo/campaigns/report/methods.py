@@ -6,6 +6,7 @@ from statistics import fmean
 
 from evo.campaigns.ledger import setups_of
 from evo.campaigns.manifest import Manifest
+from evo.campaigns.measures import SOLVED
 from evo.campaigns.paired_test import FEWEST_OBSERVATIONS, LEVEL
 from evo.campaigns.statistics import Comparison
 from evo.reports.page import Section
@@ -27,7 +28,14 @@ DEFINITIONS = Section(
             "and the deviation is 100 (value - best) / (worst - best), with the best and the worst "
             "result of any run here. That has meaning for values of any sign, but depends on the "
             "algorithms that take part. A hypervolume deviates by 100 (best - value) / best. "
-            "Infeasible runs have no deviation, and rank last.",
+            "A function's stated optimum is its reference, and the deviation is 100 error / "
+            "|optimum|, or 100 error / worst error if the optimum is 0. Signs are turned for a "
+            "maximised value. Infeasible runs have no deviation, and rank last.",
+        ),
+        (
+            "Error",
+            "How much worse a value is than the function's stated optimum. An error below 0 "
+            "shows that the stated value is not the optimum.",
         ),
         (
             "Relative difference",
@@ -42,8 +50,8 @@ DEFINITIONS = Section(
         ),
         (
             "Success",
-            "Reaching the stated target, or else the best known value, or else the best result of "
-            "any run here.",
+            f"Reaching the stated target, or else an error of at most {SOLVED:g}, or else the best "
+            "known value, or else the best result of any run here.",
         ),
         (
             "Observation",

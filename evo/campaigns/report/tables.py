@@ -1,8 +1,9 @@
 """The tables of results in a report."""
 
 import math
-from statistics import fmean, stdev
+from statistics import fmean, median, stdev
 
+from evo.campaigns.measures import NO_REFERENCE
 from evo.campaigns.paired_test import relative_difference
 from evo.campaigns.pairings import Pairing
 from evo.campaigns.statistics import Comparison
@@ -37,7 +38,10 @@ def instance_table(comparison: Comparison) -> Table:
         "best",
         "mean",
     ]
-    return Table("instances", [*columns, "std. dev.", "deviation %", "gap %", "success %"], rows)
+    columns += ["std. dev.", "deviation %", "gap %", "success %", "median", "median error"]
+    if not any(series.has_optimum for series in comparison.series.values()):
+        columns, rows = columns[:-1], [row[:-1] for row in rows]
+    return Table("instances", columns, rows)
 
 
 def pairing_table(comparison: Comparison, pairings: list[Pairing]) -> Table:
@@ -57,11 +61,12 @@ def _instance_row(comparison: Comparison, instance: str, algorithm: str) -> list
     sign = -1 if comparison.series[instance].is_higher_better else 1
     runs = [run for run in comparison.runs[instance][algorithm].values() if math.isfinite(run.cost)]
     costs = [run.cost for run in runs]
+    has_optimum = comparison.series[instance].has_optimum
     bounded = [run for run in runs if run.lower_bound is not None]
     return [
         instance,
         algorithm,
-        sign * yardstick.reference,
+        None if yardstick.source == NO_REFERENCE else sign * yardstick.reference,
         yardstick.source,
         len(runs),
         sign * min(costs) if costs else None,
@@ -70,6 +75,8 @@ def _instance_row(comparison: Comparison, instance: str, algorithm: str) -> list
         _mean(comparison.deviations(algorithm, [instance])),
         _mean([relative_difference(run.cost, run.lower_bound or 0) for run in bounded]),
         comparison.success(algorithm, [instance]),
+        sign * median(costs) if costs else None,
+        median(costs) - yardstick.reference if costs and has_optimum else None,
     ]
 
 
