@@ -126,6 +126,7 @@ def at_random(function, seed):
 
 SOLVERS = {
     "auto": with_evoshop("auto"),
+    "hybrid": with_evoshop("hybrid"),
     "cma-es": with_evoshop("cma-es"),
     "l-shade": with_evoshop("l-shade"),
     "pycma": with_pycma,
