@@ -47,6 +47,10 @@ def isolating_environment(home: Path) -> dict[str, str]:
         # Python looks for the packages of `pip install --user` under the home folder.
         "PYTHONUSERBASE": site.getuserbase(),
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        # No dashboard reads these, and every worker would spend time on them.
+        "RAY_enable_metrics_collection": "0",
+        "RAY_event_stats": "0",
+        "RAY_task_events_report_interval_ms": "0",
     }
 
 

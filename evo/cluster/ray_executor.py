@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from evo.cluster.connection import checked_address, connecting
 from evo.cluster.executor import HALT_SECONDS, Outcome, Task
 from evo.cluster.parcels import pickled
@@ -150,8 +152,10 @@ class RayExecutor:
     def collect(self) -> list[Outcome]:
         self._pool.receive(_POLL_SECONDS)
         self._dispatch()
+        # A task without a listener is a call of a function, whose worker waits for the next.
+        gathers = bool(self._outcomes) and self._outcomes[0].task.listener is not None
         gather_until = time.monotonic() + GATHER_SECONDS_PER_WORKER * (self.workers - 2)
-        while self._outcomes and self._running and (left := gather_until - time.monotonic()) > 0:
+        while gathers and self._running and (left := gather_until - time.monotonic()) > 0:
             self._pool.receive(left)
             self._dispatch()
         self._ask_for_posts()
@@ -182,7 +186,7 @@ class RayExecutor:
         while self._waiting and self._pool.idle:
             attempt = self._waiting.popleft()
             # Pickled for each attempt, as a listener may have put progress into the argument.
-            task = pickled((attempt.task.work, attempt.task.argument))
+            task = _pickled(attempt.task)
             if hash(task) != attempt.digest:
                 attempt.deaths, attempt.digest = 0, hash(task)
             attempt.actor = self._pool.idle.popleft()
@@ -247,3 +251,10 @@ class RayExecutor:
                 attempt.printed = item.shown_after(attempt.printed)
             elif attempt.task.listener is not None:
                 attempt.task.listener(pickle.loads(item.message))
+
+
+def _pickled(task: Task) -> bytes:
+    """An array of numbers holds no code, and the plain pickler takes a tenth of the time."""
+    is_numbers = isinstance(task.argument, np.ndarray) and not task.argument.dtype.hasobject
+    is_ours = task.work.__module__.startswith("evo.")
+    return (pickle.dumps if is_numbers and is_ours else pickled)((task.work, task.argument))

@@ -3,7 +3,7 @@
 python -m experiments.functions bbob      # about a quarter of an hour; counts evaluations, not time
 python -m experiments.functions speed     # half a minute, with nothing else running
 python -m experiments.functions workers   # a minute, likewise
-python -m experiments.functions slow      # six minutes, likewise
+python -m experiments.functions slow      # ten minutes, likewise
 """
 
 import argparse

@@ -1,5 +1,6 @@
 """How busy the workers are when calls vary in length, and what a call costs the driver."""
 
+import random
 import time
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -17,22 +18,29 @@ PLACES = {
     "threads": {"executor": "threads"},
     "Ray": {"executor": "ray", "resources": {"CPU": 0.05}},
 }
-# Workers that are still starting would count as idle, so the share is taken from here on.
-SETTLED_SECONDS, MEASURED_SECONDS = 5, 15
+# The share is taken over so many seconds, from the first call on.
+MEASURED_SECONDS = 20
 
 
-def simulate(x):
+def simulate(x, seconds=MEDIAN_SECONDS):
     began = time.time()
-    time.sleep(MEDIAN_SECONDS * np.random.default_rng().lognormal(0, SIGMA))
+    time.sleep(seconds * random.lognormvariate(0, SIGMA))
     return x @ x, {"began": began, "ended": time.time()}
 
 
 def busy_share(calls):
     """The time in calls over the time of all workers, by the calls' own clocks."""
-    start = calls.began.min() + SETTLED_SECONDS
+    start = calls.began.min()
     end = start + MEASURED_SECONDS
     inside = calls.ended.clip(start, end) - calls.began.clip(start, end)
     return inside.sum() / (WORKERS * MEASURED_SECONDS)
+
+
+def busy_with(**options):
+    # Calls that the time limit abandons are not recorded, so it comes a while later.
+    limit = MEASURED_SECONDS + 4
+    result = evo.minimize(simulate, SPACE, time_limit=limit, record=True, tracking=False, **options)
+    return f"{busy_share(result.calls):.1%}"
 
 
 def seconds_to_target(**options):
@@ -50,14 +58,17 @@ def keeping_busy():
         for name, place in PLACES.items():
             for asynchronous in (False, True):
                 options = place | {"workers": WORKERS, "asynchronous": asynchronous}
-                limit = SETTLED_SECONDS + MEASURED_SECONDS + 3
-                timed = evo.minimize(
-                    simulate, SPACE, time_limit=limit, record=True, tracking=False, **options
-                )
-                seconds = seconds_to_target(**options)
-                busy = f"{busy_share(timed.calls):.1%}"
-                rows.append([name, asynchronous, busy, seconds, alone / seconds])
-    columns = ["workers on", "asynchronous", "busy", "s to the target", "times sooner"]
+                seconds, busy = seconds_to_target(**options), busy_with(**options)
+                slower = busy_with(args=(4 * MEDIAN_SECONDS,), **options) if asynchronous else ""
+                rows.append([name, asynchronous, busy, slower, seconds, alone / seconds])
+    columns = [
+        "workers on",
+        "asynchronous",
+        "busy",
+        "with longer calls",
+        "s to the target",
+        "times sooner",
+    ]
     print_table(
         columns, rows, f"One worker takes {alone:.1f} s, or with the hybrid {hybrid:.1f} s."
     )

@@ -15,7 +15,7 @@ import numpy as np
 
 from evo.cluster.calls.book import CallBook
 from evo.cluster.calls.endings import Hopelessness, calls_in
-from evo.cluster.calls.spreading import score_chunk
+from evo.cluster.calls.spreading import score_points
 from evo.cluster.executor import Executor, Outcome, Task
 from evo.core.boxes import key_of
 from evo.core.calls import Call
@@ -150,7 +150,7 @@ class Dispatcher:
 
     def _send(self, tickets: list[Ticket]) -> None:
         points = np.array([ticket.x for ticket in tickets])
-        task = Task(score_chunk, points, timeout=self.rules.timeout, outlives_crashes=False)
+        task = Task(score_points, points, timeout=self.rules.timeout, outlives_crashes=False)
         self._tickets_of[id(task)] = tickets
         self._outbox.append(task)
 

@@ -12,7 +12,7 @@ _FAILURES_TO_GIVE_UP = 40
 
 
 def calls_in(outcome: Outcome, problem: Problem, island: int) -> list[Call]:
-    """A call for each point of a `score_chunk` task, or none if it was abandoned."""
+    """A call for each point of a `score_points` task, or none if it was abandoned."""
     meter, points = problem.meter, outcome.task.argument
     assert meter is not None
     ending: Ending

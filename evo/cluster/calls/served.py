@@ -1,5 +1,6 @@
 """Algorithms as a dispatcher serves them: with a cache, and in the steady state."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -22,6 +23,8 @@ from evo.kernels.arrays import Array
 # With a cache, a search that only repeats itself would never spend its budget. It then gets random
 # points: so many after a generation of repeats, or one after so many children that are repeats.
 _RANDOM_POINTS, _MOST_REPEATS = 16, 20
+# A few children wait ready, so that workers which end together need not wait for the breeding.
+_WORKERS_PER_SPARE = 8
 _DRAWS_AT_ONCE, _MOST_DRAWS = 256, 100
 
 
@@ -161,7 +164,8 @@ class Asynchronous(Cached):
         return self._with_founders(self.algorithm.after_generation(state, search) or state, search)
 
     def _share_of_workers(self, search: Search) -> int:
-        return -(-self.dispatcher.workers // search.islands)
+        workers = self.dispatcher.workers
+        return math.ceil((workers + workers // _WORKERS_PER_SPARE) / search.islands)
 
     def _await_child(self, flight: Flight, search: Search) -> None:
         """Or a worker that has joined."""

@@ -65,7 +65,7 @@ class SpreadScorer:
 
 
 def score_chunk(problem: Problem, channel: Channel, solutions: Array) -> tuple[Scores, float]:
-    """The scores, and the seconds that a call took. If one is stuck, those before it are logged."""
+    """As `score_points`. If a call is stuck, the scores of those before it are logged."""
     meter = problem.meter
     assert meter is not None
 
@@ -74,6 +74,12 @@ def score_chunk(problem: Problem, channel: Channel, solutions: Array) -> tuple[S
         channel.log(Scores(meter.padded(costs, solutions), len(costs)))
 
     with watched(channel.halted, salvage):
-        started = perf_counter()
-        scores = meter.scorer(solutions, channel.halted)
-        return scores, (perf_counter() - started) / max(1, scores.calls)
+        return score_points(problem, channel, solutions)
+
+
+def score_points(problem: Problem, channel: Channel, solutions: Array) -> tuple[Scores, float]:
+    """The scores, and the seconds that a call took."""
+    assert problem.meter is not None
+    started = perf_counter()
+    scores = problem.meter.scorer(solutions, channel.halted)
+    return scores, (perf_counter() - started) / max(1, scores.calls)

@@ -4,12 +4,13 @@ import codecs
 import gc
 import math
 import os
+import pickle
+import select
 import signal
 import time
 import traceback
 from contextlib import suppress
-from multiprocessing.connection import Connection, Pipe, wait
-from typing import Any
+from multiprocessing.connection import Connection, Pipe
 
 import psutil
 
@@ -18,7 +19,7 @@ from evo.cluster.sandbox.forking import set_process_option
 from evo.cluster.sandbox.messages import Answer, Order, Printed
 
 # A runner's children may hold its socket open after it has died, so its state is asked as well.
-_POLL_SECONDS, _MOMENT_SECONDS = 0.05, 0.002
+_POLL_SECONDS, _MOMENT_SECONDS = 0.25, 0.002
 # A process that cannot be killed, such as one that waits for a dead disk, is given up after this.
 _KILL_SECONDS = 2.0
 _READ_BYTES = 1 << 20
@@ -50,6 +51,9 @@ class _Keeper:
         self._streams = {_captured(1): "stdout", _captured(2): "stderr"}
         decoder = codecs.getincrementaldecoder("utf-8")
         self._decoders = {pipe: decoder("replace") for pipe in self._streams}
+        self._poll = select.poll()
+        for source in owner.fileno(), *self._streams:
+            self._poll.register(source, select.POLLIN)
         self._start_runner()
 
     def serve(self) -> None:
@@ -59,8 +63,8 @@ class _Keeper:
             answer = self._carry_out(order)
             if is_lost := answer.ending in ("timeout", "died"):
                 _kill_descendants()
-            self._pass_on_output()
-            self._owner.send(answer)
+                self._pass_on_output()
+            self._owner.send_bytes(pickle.dumps(answer))
             if is_lost:
                 self._replace_runner()
 
@@ -80,9 +84,15 @@ class _Keeper:
             finally:
                 os._exit(1)
         its_end.close()
+        self._poll.register(self._runner, select.POLLIN)
+
+    def _close_runner(self) -> None:
+        if not self._runner.closed:
+            self._poll.unregister(self._runner)
+            self._runner.close()
 
     def _replace_runner(self) -> None:
-        self._runner.close()
+        self._close_runner()
         _kill_descendants()
         self._start_runner()
 
@@ -90,22 +100,23 @@ class _Keeper:
         """The clock starts once the runner has its context."""
         timeout = order.terms.timeout or math.inf
         began = self._hand_over(order) if self._is_ready else math.inf
-        point = None
-        sources: list[Any] = [self._owner, self._runner, *self._streams]
+        point, pause = None, _POLL_SECONDS
         while True:
             left = began + timeout - time.monotonic()
-            ready = wait(sources, max(0.0, min(_POLL_SECONDS, left)))
-            if self._owner in ready:
+            ready = dict(self._poll.poll(1000 * max(0.0, min(pause, left))))
+            if self._owner.fileno() in ready:
                 raise EOFError
-            self._pass_on_output()
+            # The runner has written its output before its answer, so both are ready at once.
+            if ready.keys() & self._streams.keys():
+                self._pass_on_output()
             seconds = max(0.0, time.monotonic() - began)
-            if self._runner in ready:
+            if not self._runner.closed and self._runner.fileno() in ready:
                 try:
                     message = self._runner.recv()
                 except (EOFError, OSError):
-                    sources.remove(self._runner)
+                    self._close_runner()
                     # A process closes its files a moment before it can be waited for.
-                    time.sleep(_MOMENT_SECONDS)
+                    pause = _MOMENT_SECONDS
                 else:
                     if isinstance(message, Answer):
                         return message._replace(seconds=seconds)
@@ -125,7 +136,7 @@ class _Keeper:
 
     def _hand_over(self, order: Order) -> float:
         with suppress(OSError):
-            self._runner.send(order)
+            self._runner.send_bytes(pickle.dumps(order))
         return time.monotonic()
 
     def _cause_of_death(self) -> str | None:

@@ -48,7 +48,7 @@ class Sandbox:
     def send(self, order: Order) -> None:
         # `receive` reports a keeper that has died.
         with suppress(OSError):
-            self._keeper.send(order)
+            self._keeper.send_bytes(pickle.dumps(order))
 
     def receive(self) -> Post | Printed | Answer:
         try:

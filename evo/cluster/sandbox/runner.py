@@ -38,7 +38,7 @@ def serve(keeper: Connection, setup: Setup) -> None:
 
     def send(message: object) -> None:
         with sending:
-            keeper.send(message)
+            keeper.send_bytes(pickle.dumps(message))
 
     def post(is_lasting: bool, message: Any) -> None:
         send(Post(cloudpickle.dumps(message), is_lasting))
@@ -62,7 +62,12 @@ def do(task: bytes, context: Any, channel: Channel) -> Answer:
 
 def _do(context: Any, channel: Channel, task: bytes) -> bytes:
     work, argument = pickle.loads(task)
-    return bytes(cloudpickle.dumps(work(context, channel, argument)))
+    value = work(context, channel, argument)
+    try:
+        # It is quicker, which counts for a short call.
+        return pickle.dumps(value)
+    except (pickle.PicklingError, AttributeError):
+        return bytes(cloudpickle.dumps(value))
 
 
 def _trace(terms: Terms, send: Callable[[str], None], point: str) -> None:
