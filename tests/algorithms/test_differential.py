@@ -71,7 +71,7 @@ def test_adapting_the_rates_beats_a_poor_fixed_choice(preset):
 
 
 def test_l_shade_shrinks_evenly_with_the_budget():
-    settings = {"population": 40, "restart": False}
+    settings = {"preset": "l-shade", "population": 40, "restart": False}
     result = evo.minimize(
         rotated_ellipsoid, evo.Reals(-5, 5, 6), settings=settings, evaluations=2000, tracking=False
     )

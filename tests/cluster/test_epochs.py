@@ -141,7 +141,7 @@ def test_a_generation_that_the_clock_cuts_short_leaves_its_finds_and_its_count_b
     assert (reason, island.generation, island.archive.score) == ("time", 1, 89)
     assert (state.archive(model).score, island.evaluations, state.evaluations) == (88, 4, 6)
     assert state.trace == [(0, 90), (0.5, 89), (1, 88)]
-    rows = [(0, 2, 90, 91, 0.5), (1, 4, 89, 90, 1), (2, 6, 88, 89, 1.5)]
+    rows = [(0, 2, 90, 91, 0.5, ()), (1, 4, 89, 90, 1, ()), (2, 6, 88, 89, 1.5, ())]
     assert state.history.rows() == rows
     assert [progress for *_, progress in Scripted.seen] == [0, 0.4, 0.8]
 
@@ -221,7 +221,7 @@ def test_a_long_generation_reports_once_a_second():
     posts = []
     epoch_of(model_of(Scripted(finds=[9], ticks=20)), until=0, channel=Channel(post=posts.append))
     assert [(each.archive.score, each.found_at) for each in posts] == [(9, -1), (9, -2)]
-    assert [each.sample for each in posts] == [(0, 0, 0, 2, 9, 9, 1, 0)] * 2
+    assert [each.sample for each in posts] == [(0, 0, 0, 2, 9, 9, 1, 0, ())] * 2
 
 
 def test_the_driver_shows_a_long_generations_finds_before_it_ends():
