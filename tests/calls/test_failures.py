@@ -55,7 +55,7 @@ def test_each_call_ends_as_its_point_decides_and_the_search_goes_on(place, folde
         timeout=1,
         on_failure="worst",
         record=True,
-        start_from=[5, 0, 0],
+        start_from=[[5, 0, 0], [-5, 0, 0], [0, 5, 0]],
         **place,
         **QUIET,
     )

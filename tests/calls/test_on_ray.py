@@ -48,7 +48,7 @@ def test_every_rule_at_once_on_shares_of_a_cpu(folder, capsys):
         record=True,
         resources={"CPU": 0.25},
         evaluations=300,
-        start_from=[5, 0, 0],
+        start_from=[[5, 0, 0], [0, 5, 0], [0, 0, -5]],
         **QUIET,
     )
     calls = result.calls

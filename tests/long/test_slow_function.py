@@ -38,7 +38,8 @@ else:
     evo.minimize(
         cost, evo.Reals(-5, 5, 4), args=(np.ones(4),), workers=6, resources={"CPU": 0.5},
         asynchronous=True, timeout=3, on_failure="worst", retries=1, record=True,
-        evaluations=3000, seed=1, start_from=[5, 0, 0, 0], output="run",
+        evaluations=3000, seed=1, output="run",
+        start_from=[[5, 0, 0, 0], [-5, 0, 0, 0], [0, 5, 0, 0]],
     )
 """
 
